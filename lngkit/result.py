@@ -1,0 +1,81 @@
+"""What goes into a method and what comes out of it."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field
+from typing import Any
+
+from lngkit.book import Book
+from lngkit.checker import check
+from lngkit.plan import Plan
+from lngkit.report import Report
+
+DEFAULT_GAP = 0.0005
+DEFAULT_EVALUATIONS = 64
+
+
+def relative_gap(profit_usd: float, bound_usd: float) -> float:
+    """What may be left, as a share of the larger of the two in size (or of a dollar, if both are nil)."""
+    return max(bound_usd - profit_usd, 0.0) / max(abs(profit_usd), abs(bound_usd), 1.0)
+
+
+@dataclass(frozen=True)
+class Progress:
+    """A moment in a method's work: its best profit and proven bound so far, and a few words on what it is doing."""
+
+    seconds: float
+    profit_usd: float | None = None
+    bound_usd: float | None = None
+    note: str = ""
+
+
+@dataclass(frozen=True)
+class Limits:
+    """When a method stops, its seed, and whom it tells of its progress. No time limit means the method's default."""
+
+    time_limit: float | None = None
+    gap: float = DEFAULT_GAP
+    seed: int = 0
+    evaluations: int = DEFAULT_EVALUATIONS
+    progress: Callable[[Progress], None] = lambda _: None
+
+
+@dataclass(frozen=True, repr=False)
+class Result:
+    """A valid plan, the checker's report on it, and a proven bound on every plan if the method gives one.
+
+    `stopped` says why the method ended: "done", "gap", "evaluations", "time limit" or "interrupt".
+    `details` holds what is particular to a method, in a form that JSON can store.
+    """
+
+    method: str
+    book: Book
+    plan: Plan
+    seconds: float
+    seconds_to_best: float
+    bound_usd: float | None = None
+    stopped: str = "done"
+    history: tuple[Progress, ...] = ()
+    details: Mapping[str, Any] = field(default_factory=dict)
+    report: Report = field(init=False)
+
+    def __post_init__(self) -> None:
+        report = check(self.book, self.plan)
+        if not report.valid:
+            broken = "\n".join(map(str, report.breaches))
+            raise AssertionError(f"{self.method} made a plan that breaks the rules, which is a bug:\n{broken}")
+        object.__setattr__(self, "report", report)
+
+    def __repr__(self) -> str:
+        proof = "" if self.gap is None else f", gap {self.gap:.3%}"
+        return f"<Result: {self.method}, profit ${self.profit_usd:,.0f}{proof}, {self.seconds:.1f} s>"
+
+    @property
+    def profit_usd(self) -> float:
+        return self.report.profit_usd
+
+    @property
+    def gap(self) -> float | None:
+        """The share of the bound that the plan may be short of."""
+        return None if self.bound_usd is None else relative_gap(self.profit_usd, self.bound_usd)
