@@ -1,0 +1,1 @@
+"""What people look at: summaries, tables, figures and the replay page."""
