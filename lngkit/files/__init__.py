@@ -6,7 +6,12 @@ from pathlib import Path
 from typing import Any
 
 from lngkit.book import Book, Consumption, Contract, Distance, Port, Price, Vessel
+from lngkit.example import example_book
+from lngkit.files.results import read_result, write_result
+from lngkit.files.writing import write_book, write_plan
 from lngkit.plan import Plan, PlanRow
+
+__all__ = ["example_book", "read_book", "read_plan", "read_result", "write_book", "write_plan", "write_result"]
 
 _TEXT = {"port", "market", "from_port", "to_port", "vessel", "start_port", "end_port", "mode", "contract", "side"}
 
@@ -24,7 +29,7 @@ def _value(column: str, text: str) -> Any:
 
 
 def _rows(path: Path) -> list[dict[str, Any]]:
-    with path.open(encoding="utf-8", newline="") as file:
+    with path.open(encoding="utf-8-sig", newline="") as file:
         return [{k: _value(k, v) for k, v in row.items() if v} for row in csv.DictReader(file)]
 
 
