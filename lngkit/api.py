@@ -2,16 +2,25 @@
 
 from __future__ import annotations
 
+import math
+import time
 from collections.abc import Callable
 from importlib import import_module
+from numbers import Integral, Real
 
 from lngkit import checker
 from lngkit.book import Book
+from lngkit.doubts import is_vetted, mark_vetted, warn_of_doubts
 from lngkit.errors import InputError
+from lngkit.faults import refuse
 from lngkit.methods import DEFAULT_METHOD, METHODS
 from lngkit.plan import Plan
 from lngkit.report import Report
 from lngkit.result import DEFAULT_EVALUATIONS, DEFAULT_GAP, Limits, Progress, Result
+from lngkit.sea import with_sea_distances
+from lngkit.validation import book_faults, plan_faults, respelt
+
+MAX_SEED = 2**31 - 1  # the solvers take a 32-bit seed
 
 
 def solve(
@@ -24,13 +33,54 @@ def solve(
     evaluations: int = DEFAULT_EVALUATIONS,
     progress: Callable[[Progress], None] | None = None,
 ) -> Result:
-    """Plan the book. Raises InputError if it cannot be used, and NoPlanError if no valid plan is found."""
-    if method not in METHODS:
-        raise InputError(f"unknown method {method!r}: choose from {', '.join(METHODS)}")
+    """Plan the book. Raises InputError if it cannot be used, and NoPlanError if no valid plan is found.
+
+    `time_limit` is in seconds and covers set-up; None means the method's default. `certified` stops once it has
+    proven `gap`, a fraction, and `multistart` after `evaluations`. `progress` is called now and then on long work.
+    """
+    started = time.monotonic()
+    require_settings(method, time_limit, gap, seed, evaluations)
+    book = prepared(book)
     module = import_module(f"lngkit.methods.{method.replace('-', '_')}")
-    return module.solve(book, Limits(time_limit, gap, seed, evaluations, progress or Limits.progress))
+    if time_limit is not None:
+        time_limit = max(time_limit - (time.monotonic() - started), 0.0)
+    return module.solve(book, Limits(time_limit, gap, int(seed), int(evaluations), progress or Limits.progress))
 
 
 def check(book: Book, plan: Plan) -> Report:
-    """Price the plan and list every rule that it breaks."""
+    """Price the plan and list every rule that it breaks. Raises InputError if it cannot be priced at all."""
+    book = prepared(book)
+    if not isinstance(plan, Plan):
+        raise InputError(f"expected a Plan, such as result.plan or read_plan(path), not a {type(plan).__name__}")
+    plan = respelt(plan, book)
+    refuse("the plan", [str(fault) for fault in plan_faults(plan, book)])
     return checker.check(book, plan)
+
+
+def prepared(book: Book) -> Book:
+    """The book as the methods and the checker need it: validated, and with its missing distances measured by sea."""
+    if not isinstance(book, Book):
+        raise InputError(f"expected a Book, such as read_book(path), not a {type(book).__name__}")
+    if not is_vetted(book):
+        refuse("the book", [str(fault) for fault in book_faults(book)])
+        warn_of_doubts(book)
+    return mark_vetted(with_sea_distances(mark_vetted(book)))
+
+
+def require_settings(
+    method: str, time_limit: float | None, gap: float, seed: int, evaluations: int = DEFAULT_EVALUATIONS
+) -> None:
+    """Raise InputError for every setting of `solve` that cannot be used."""
+    faults = []
+    if method not in METHODS:
+        faults.append(f"unknown method {method!r}: choose from {', '.join(METHODS)}")
+    if time_limit is not None and not (isinstance(time_limit, Real) and 0 <= float(time_limit) < math.inf):
+        faults.append(f"the time limit must be a finite number of seconds, 0 or more, not {time_limit!r}")
+    if not (isinstance(gap, Real) and 0 <= float(gap) <= 1):
+        faults.append(f"the gap must be a fraction from 0 to 1 (0.01 is 1 %), not {gap!r}")
+    if not (isinstance(seed, Integral) and 0 <= int(seed) <= MAX_SEED):
+        faults.append(f"the seed must be a whole number from 0 to {MAX_SEED}, not {seed!r}")
+    if not (isinstance(evaluations, Integral) and int(evaluations) >= 0):
+        faults.append(f"evaluations must be a whole number, 0 or more, not {evaluations!r}")
+    if faults:
+        raise InputError("\n".join(faults))

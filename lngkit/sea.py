@@ -94,7 +94,8 @@ def _search(point: Point) -> tuple[int, Any, Any]:
     lanes, (lon, lat) = _lanes(), np.radians(point)
     lons, lats = lanes.lon_lat.T
     nearest = int(np.argmax(np.sin(lat) * np.sin(lats) + np.cos(lat) * np.cos(lats) * np.cos(lons - lon)))
-    return nearest, *dijkstra(lanes.nm, directed=False, indices=nearest, return_predecessors=True)
+    nm, before = dijkstra(lanes.nm, directed=False, indices=nearest, return_predecessors=True)
+    return nearest, nm, before
 
 
 @cache

@@ -3,30 +3,84 @@
 from __future__ import annotations
 
 import json
+import math
+import zipfile
+from collections.abc import Mapping
+from contextlib import suppress
 from dataclasses import asdict
 from pathlib import Path
+from typing import Any
 
 from lngkit.book import Book
-from lngkit.files.output import write_files
-from lngkit.files.schema import PLAN
-from lngkit.files.writing import plan_cells, plan_csv
+from lngkit.checker import check
+from lngkit.errors import InputError
+from lngkit.files.grids import read_bytes
+from lngkit.files.output import require_writable, write_files
+from lngkit.files.reading import read_plan
+from lngkit.files.writing import plan_csv
 from lngkit.result import Progress, Result
 from lngkit.sea import with_sea_distances
 
+_STORED = ("method", "bound_usd", "seconds", "seconds_to_best", "stopped", "details")
+_TOTALS = ("sales_usd", "purchases_usd", "top_ups_usd", "fuel_usd", "fees_usd", "loss_m3")
+
+
+def result_paths(folder: str | Path) -> tuple[Path, Path, Path]:
+    """Where a result goes. Raises InputError if it cannot be written there, or would replace a book."""
+    plan, summary, workbook = Path(folder, "plan.csv"), Path(folder, "summary.json"), Path(folder, "plan.xlsx")
+    require_writable([plan, summary, workbook])
+    with suppress(OSError, KeyError, zipfile.BadZipFile), zipfile.ZipFile(workbook) as archive:
+        if b'name="consumption"' in archive.open("xl/workbook.xml").read(2**20).lower():
+            raise InputError(f"{workbook} holds a book, which the plan would replace: choose another folder")
+    return plan, summary, workbook
+
 
 def write_result(result: Result, folder: str | Path) -> None:
-    keys = ("method", "profit_usd", "bound_usd", "gap", "seconds", "seconds_to_best", "stopped")
-    summary = {key: getattr(result, key) for key in keys}
-    summary |= {"details": dict(result.details), "history": [asdict(step) for step in result.history]}
-    plan = plan_csv(PLAN, [plan_cells(row) for row in result.plan.rows])
-    write_files({Path(folder, "plan.csv"): plan, Path(folder, "summary.json"): json.dumps(summary).encode()})
+    """Write plan.csv, summary.json and plan.xlsx into `folder`: all three, or none."""
+    from lngkit.files import answer
+    from lngkit.files.workbook import workbook_bytes
+    from lngkit.reasons import left_out, why_empty
+
+    plan_path, summary_path, workbook_path = result_paths(folder)
+    left = left_out(result)
+    why, schedule = why_empty(result, left), answer.schedule(result)
+    summary = {
+        **{key: getattr(result, key) for key in ("method", "profit_usd", "bound_usd", "gap")},
+        **{key: getattr(result.report, key) for key in _TOTALS},
+        "why_empty": why,
+        **{key: getattr(result, key) for key in _STORED},
+        "history": [asdict(step) for step in result.history],
+    }
+    write_files(
+        {
+            plan_path: plan_csv(schedule.columns, schedule.rows),
+            workbook_path: workbook_bytes(answer.sheets(result, left, why)),
+            summary_path: f"{json.dumps(_plain(summary), indent=1)}\n".encode(),
+        }
+    )
 
 
 def read_result(book: Book, folder: str | Path) -> Result:
-    from lngkit.files import read_plan
+    """Read what `write_result` wrote for this book. The plan is checked and priced anew."""
+    path, book = Path(folder, "summary.json"), with_sea_distances(book)
+    plan, data = read_plan(Path(folder, "plan.csv"), book), read_bytes(path)
+    try:
+        summary = json.loads(data)
+        stored = {key: summary[key] for key in _STORED}
+        history = tuple(Progress(**step) for step in summary["history"])
+    except (ValueError, KeyError, TypeError) as error:
+        raise InputError(f"{path} is not a summary that lngkit wrote ({error!r})") from error
+    if breaches := check(book, plan).breaches:
+        raise InputError(f"the plan in {folder} is not a valid plan of this book: {breaches[0]}")
+    return Result(book=book, plan=plan, history=history, **stored)
 
-    summary = json.loads(Path(folder, "summary.json").read_text())
-    keys = ("method", "bound_usd", "seconds", "seconds_to_best", "stopped", "details")
-    history = tuple(Progress(**step) for step in summary["history"])
-    plan = read_plan(Path(folder, "plan.csv"))
-    return Result(book=with_sea_distances(book), plan=plan, history=history, **{key: summary[key] for key in keys})
+
+def _plain(value: Any) -> Any:
+    """Strict JSON has no NumPy values, infinities or NaNs."""
+    if isinstance(value, Mapping):
+        return {str(key): _plain(each) for key, each in value.items()}
+    if isinstance(value, list | tuple):
+        return [_plain(each) for each in value]
+    if hasattr(value, "tolist"):
+        return _plain(value.tolist())
+    return None if isinstance(value, float) and not math.isfinite(value) else value

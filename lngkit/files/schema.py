@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any, Literal
 
@@ -27,6 +28,16 @@ class Column:
     may_be_blank: bool = False
     default: Any = None
     choices: tuple[str, ...] | str = ()
+
+
+@dataclass(frozen=True)
+class Sheet:
+    """A table. With `grouped`, a line is ruled wherever the first column changes."""
+
+    name: str
+    columns: Sequence[Column]
+    rows: Sequence[Sequence[Any]]
+    grouped: bool = False
 
 
 def _optional(name: str, kind: Kind, default: Any, note: str, style: str = GENERAL, choices: str = "") -> Column:

@@ -5,7 +5,6 @@ from __future__ import annotations
 import io
 import zipfile
 from collections.abc import Sequence
-from dataclasses import dataclass
 from datetime import date, datetime
 from typing import Any
 
@@ -18,22 +17,12 @@ from openpyxl.worksheet.datavalidation import DataValidation
 from openpyxl.writer.excel import ExcelWriter
 
 from lngkit.files.output import guarded
-from lngkit.files.schema import Column
+from lngkit.files.schema import Column, Sheet
 
 _STAMP = datetime(2000, 1, 1)
 _LAST_ROW = 5000  # of drop-downs
 _WIDEST = 90
 _TEXT_KINDS = ("name", "names", "word")
-
-
-@dataclass(frozen=True)
-class Sheet:
-    """A table. With `grouped`, a line is ruled wherever the first column changes."""
-
-    name: str
-    columns: Sequence[Column]
-    rows: Sequence[Sequence[Any]]
-    grouped: bool = False
 
 
 def workbook_bytes(sheets: Sequence[Sheet]) -> bytes:

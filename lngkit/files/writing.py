@@ -9,7 +9,7 @@ from typing import Any
 from lngkit.book import Book
 from lngkit.errors import InputError
 from lngkit.files.output import Digits, csv_bytes, write_files
-from lngkit.files.schema import BOOK, PLAN, Column
+from lngkit.files.schema import BOOK, PLAN, Column, Sheet
 from lngkit.plan import Plan, PlanRow
 
 
@@ -25,7 +25,7 @@ def write_book(book: Book, path: str | Path, *, all_columns: bool = False) -> No
         kept = [c for c in columns if all_columns or not c.optional or any(r[c.name] != c.default for r in records)]
         tables.append((table, kept, [[_cell(record[c.name]) for c in kept] for record in records]))
     if path.suffix.lower() == ".xlsx":
-        from lngkit.files.workbook import Sheet, workbook_bytes
+        from lngkit.files.workbook import workbook_bytes
 
         write_files({path: workbook_bytes([Sheet(*table) for table in tables])})
     else:
@@ -36,7 +36,7 @@ def write_plan(plan: Plan, path: str | Path) -> None:
     """Write a workbook if `path` ends in .xlsx, else a CSV file."""
     path, rows = _target(path), [plan_cells(row) for row in plan.rows]
     if path.suffix.lower() == ".xlsx":
-        from lngkit.files.workbook import Sheet, workbook_bytes
+        from lngkit.files.workbook import workbook_bytes
 
         write_files({path: workbook_bytes([Sheet("schedule", PLAN, rows, grouped=True)])})
     else:

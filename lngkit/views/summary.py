@@ -1,0 +1,87 @@
+"""A result or a checked plan in a few lines of plain text."""
+
+from __future__ import annotations
+
+from collections import Counter
+from unicodedata import east_asian_width
+
+from lngkit.accounts import by_vessel
+from lngkit.book import Book
+from lngkit.faults import counted
+from lngkit.reasons import left_out, stranded, why_empty
+from lngkit.report import Report
+from lngkit.result import Result
+
+_STOPPED = {
+    "time limit": "Stopped at the time limit: this is the best plan found by then.",
+    "interrupt": "Interrupted: this is the best plan found by then.",
+}
+
+
+def summarise_result(result: Result) -> str:
+    book, left = result.book, left_out(result)
+    lines = [f"Profit  {_usd(result.profit_usd)}  ({result.method}, {result.seconds:.1f} s)"]
+    if result.bound_usd is None or result.gap is None:
+        lines.append("Gap     unknown: this method proves no bound")
+    else:
+        lines.append(f"Gap     {result.gap:.3%}: no plan can earn more than the bound of {_usd(result.bound_usd)}")
+    if result.stopped in _STOPPED:
+        lines.append(_STOPPED[result.stopped])
+    if why := why_empty(result, left):
+        lines.append(f"The plan is empty: {why}.")
+    else:
+        lines += ["", *_figures(book, result.report)]
+    lines.append("")
+    lines += [f"{name} cannot reach its end port by its end date, so it is unused." for name in stranded(book)]
+    reasons = Counter(each.reason for each in left)
+    tally = ", ".join(f"{reason} {number:,}" for reason, number in reasons.most_common())
+    taken = f"Takes {len(result.plan.contracts):,} of {counted(len(book.contracts), 'contract')}."
+    return "\n".join([*lines, f"{taken} Left out: {tally}." if left else taken])
+
+
+def summarise_check(book: Book, report: Report) -> str:
+    if report.valid:
+        lines = ["The plan is valid.", f"Profit  {_usd(report.profit_usd)}"]
+    else:
+        lines = [
+            f"The plan breaks the rules in {counted(len(report.breaches), 'place')}:",
+            *(f"  {breach}" for breach in report.breaches),
+            f"Profit  {_usd(report.profit_usd)}  (as written; it cannot be earned)",
+        ]
+    return "\n".join([*lines, "", *_figures(book, report)] if report.entries else lines)
+
+
+def _figures(book: Book, report: Report) -> list[str]:
+    money = [
+        ["Sales", _usd(report.sales_usd)],
+        ["Purchases", _usd(report.purchases_usd)],
+        ["Top-ups", _usd(report.top_ups_usd)],
+        ["Fuel", _usd(report.fuel_usd)],
+        ["Port fees", _usd(report.fees_usd)],
+        ["Boil-off and LNG burnt", f"{report.loss_m3:,.0f} m³"],
+    ]
+    fleet = [["Vessel", "Cargoes", "Sales", "Days laden", "in ballast", "idle", "Profit"]]
+    for account in by_vessel(book, report):
+        days = (account.sailing_days(True), account.sailing_days(False), account.idle_days)
+        figures = [len(account.calls("buy")), len(account.calls("sell")), *days]
+        profit = _usd(account.report.profit_usd) if account.report.entries else "unused"
+        fleet.append([account.vessel, *(f"{figure:,.0f}" for figure in figures), profit])
+    return [*_aligned(money), "", *_aligned(fleet)]
+
+
+def _aligned(rows: list[list[str]]) -> list[str]:
+    """The first column to the left and the others to the right."""
+    widths = [max(map(_width, column)) for column in zip(*rows, strict=True)]
+    lines = []
+    for row in rows:
+        gaps = [" " * (width - _width(cell)) for cell, width in zip(row, widths, strict=True)]
+        lines.append("  ".join([row[0] + gaps[0], *(gap + cell for gap, cell in zip(gaps[1:], row[1:], strict=True))]))
+    return lines
+
+
+def _width(text: str) -> int:
+    return sum(2 if east_asian_width(character) in "WF" else 1 for character in text)
+
+
+def _usd(amount: float) -> str:
+    return f"{'-' if round(amount) < 0 else ''}${abs(amount):,.0f}"
