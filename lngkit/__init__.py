@@ -12,10 +12,10 @@ _NAMES = {
     "errors": ("BookWarning", "InputError", "NoPlanError"),
     "files": ("example_book", "read_book", "read_plan", "read_result", "write_book", "write_plan", "write_result"),
     "plan": ("Plan", "PlanRow"),
+    "replaying": ("replay",),
     "report": ("Report",),
     "result": ("Progress", "Result"),
     "views.figures": ("draw_schedule", "draw_tanks"),
-    "views.page": ("replay",),
     "views.snapshot": ("draw_map",),
     "what_if": (
         "Comparison",
@@ -35,10 +35,10 @@ if TYPE_CHECKING:
     from lngkit.errors import BookWarning, InputError, NoPlanError
     from lngkit.files import example_book, read_book, read_plan, read_result, write_book, write_plan, write_result
     from lngkit.plan import Plan, PlanRow
+    from lngkit.replaying import replay
     from lngkit.report import Report
     from lngkit.result import Progress, Result
     from lngkit.views.figures import draw_schedule, draw_tanks
-    from lngkit.views.page import replay
     from lngkit.views.snapshot import draw_map
     from lngkit.what_if import (
         Comparison,

@@ -6,7 +6,12 @@ from bisect import bisect_right
 from dataclasses import dataclass
 from datetime import date
 from functools import cached_property
-from typing import Literal
+from typing import TYPE_CHECKING, Literal
+
+from lngkit import display
+
+if TYPE_CHECKING:
+    from pandas import DataFrame
 
 MMBTU_PER_M3 = 23.0
 SMALL_SHARE = 0.25
@@ -130,6 +135,45 @@ class Book:
 
     def __repr__(self) -> str:
         return f"<Book: {len(self.vessels)} vessels, {len(self.contracts)} contracts, {self.horizon_days} days>"
+
+    def _repr_html_(self) -> str:
+        fleet = [
+            (v.name, float(v.capacity_m3), v.start_port, v.start_date, v.end_port, v.end_date) for v in self.vessels
+        ]
+        sides = [
+            (
+                side,
+                len(group),
+                sum(map(self.is_small, group)),
+                sum(map(self.is_flexible, group)),
+                sum(contract.required for contract in group),
+                len({contract.port for contract in group}),
+            )
+            for side in SIDES
+            if (group := [contract for contract in self.contracts if contract.side == side])
+        ]
+        curves = {market: [row.lng_usd_mmbtu for row in curve] for market, curve in self._curves.items()}
+        markets = [(market, f"{min(curve):,.2f}", f"{max(curve):,.2f}") for market, curve in curves.items()]
+        return display.summary(
+            repr(self).strip("<>"),
+            display.table(("vessel", "capacity m³", "from", "on", "to", "by"), fleet),
+            display.table(("side", "contracts", "small", "flexible", "required", "ports"), sides),
+            display.table(("market", "lowest $/MMBtu", "highest $/MMBtu"), markets),
+        )
+
+    def to_frames(self) -> dict[str, DataFrame]:
+        """The six tables as DataFrames, named as in a book's files. Changing them does not change the book."""
+        frames = {}
+        for table, kind in (("ports", Port), ("vessels", Vessel), ("contracts", Contract)):
+            names = [name for name in display.columns(kind) if name != "consumption"]
+            frames[table] = display.frame(map(vars, getattr(self, table)), names).rename(columns={"name": table[:-1]})
+        frames["contracts"]["vessels"] = ["|".join(contract.vessels) for contract in self.contracts]
+        rates = ({"vessel": vessel.name, **vars(rate)} for vessel in self.vessels for rate in vessel.consumption)
+        return frames | {
+            "consumption": display.frame(rates, ["vessel", *display.columns(Consumption)]),
+            "prices": display.frame(map(vars, self.prices), display.columns(Price)),
+            "distances": display.frame(map(vars, self.distances), display.columns(Distance)),
+        }
 
     def port(self, name: str) -> Port:
         return self._ports[name]

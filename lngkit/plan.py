@@ -4,6 +4,12 @@ from __future__ import annotations
 
 from dataclasses import dataclass
 from datetime import date
+from typing import TYPE_CHECKING
+
+from lngkit import display
+
+if TYPE_CHECKING:
+    from pandas import DataFrame
 
 
 @dataclass(frozen=True)
@@ -28,6 +34,18 @@ class Plan:
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "rows", tuple(self.rows))
+
+    def _repr_html_(self) -> str:
+        rows = [
+            (r.vessel, r.date, r.port, r.contract, r.volume_m3, r.top_up_m3, r.mode, r.speed_kn and f"{r.speed_kn:g}")
+            for r in self.rows
+        ]
+        title = f"Plan: {len(self.routes)} vessels, {len(self.contracts)} contracts"
+        return display.summary(title, display.table(display.columns(PlanRow), rows))
+
+    def to_frame(self) -> DataFrame:
+        """The rows, with the columns of plan.csv."""
+        return display.frame(map(vars, self.rows), display.columns(PlanRow))
 
     @property
     def routes(self) -> dict[str, list[PlanRow]]:

@@ -4,9 +4,14 @@ from __future__ import annotations
 
 from dataclasses import dataclass
 from datetime import date
+from typing import TYPE_CHECKING
 
+from lngkit import display
 from lngkit.book import Side
 from lngkit.plan import PlanRow
+
+if TYPE_CHECKING:
+    from pandas import DataFrame
 
 
 @dataclass(frozen=True)
@@ -70,6 +75,43 @@ class Report:
     def __repr__(self) -> str:
         verdict = "valid" if self.valid else f"{len(self.breaches)} broken rules"
         return f"<Report: {verdict}, profit ${self.profit_usd:,.0f}>"
+
+    def _repr_html_(self) -> str:
+        verdict = "the plan keeps every rule" if self.valid else "it cannot be earned, because rules are broken"
+        breaches = [(breach.rule, breach.vessel, breach.date, breach.message) for breach in self.breaches]
+        return display.summary(
+            f"Profit {display.millions(self.profit_usd)}: {verdict}",
+            display.table(("rule", "vessel", "date", "what is wrong"), breaches),
+            self._accounts_html(),
+        )
+
+    def _accounts_html(self) -> str:
+        """Where the profit comes from, vessel by vessel."""
+        routes: dict[str, list[Entry]] = {}
+        for entry in self.entries:
+            routes.setdefault(entry.row.vessel, []).append(entry)
+        parts = [(vessel, Report(tuple(entries), ())) for vessel, entries in routes.items()]
+        rows = [
+            (
+                name,
+                *(sum(entry.side == side for entry in part.entries) for side in ("buy", "sell")),
+                part.loss_m3,
+                *map(display.millions, (part.sales_usd, part.purchases_usd, part.top_ups_usd)),
+                *map(display.millions, (part.fuel_usd, part.fees_usd, part.profit_usd)),
+            )
+            for name, part in ([("the fleet", self), *parts] if len(parts) > 1 else parts)
+        ]
+        header = ("", "buys", "sells", "loss m³", "sales", "purchases", "top-ups", "fuel", "fees", "profit")
+        return display.table(header, rows) or display.line("No vessel is used.")
+
+    def to_frame(self) -> DataFrame:
+        """The plan's rows, each with its tank levels, its cash and the leg that leaves it."""
+        priced = [name for name in display.columns(Entry) if name not in ("row", "leg")]
+        records = (
+            {**vars(entry.row), **vars(entry), "cash_usd": entry.cash_usd, **(vars(entry.leg) if entry.leg else {})}
+            for entry in self.entries
+        )
+        return display.frame(records, [*display.columns(PlanRow), *priced, "cash_usd", *display.columns(Leg)])
 
     @property
     def valid(self) -> bool:

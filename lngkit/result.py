@@ -4,12 +4,16 @@ from __future__ import annotations
 
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
+from lngkit import display
 from lngkit.book import Book
 from lngkit.checker import check
 from lngkit.plan import Plan
 from lngkit.report import Report
+
+if TYPE_CHECKING:
+    from pandas import DataFrame
 
 DEFAULT_GAP = 0.0005
 DEFAULT_EVALUATIONS = 64
@@ -70,6 +74,21 @@ class Result:
     def __repr__(self) -> str:
         proof = "" if self.gap is None else f", gap {self.gap:.3%}"
         return f"<Result: {self.method}, profit ${self.profit_usd:,.0f}{proof}, {self.seconds:.1f} s>"
+
+    def _repr_html_(self) -> str:
+        proof = "This method proves no bound."
+        if self.bound_usd is not None:
+            proof = f"No plan earns more than {display.millions(self.bound_usd)}: a gap of {self.gap:.3%}."
+        taken = f"The plan takes {len(self.plan.contracts)} of {len(self.book.contracts)} contracts."
+        return display.summary(
+            f"Profit {display.millions(self.profit_usd)}, by {self.method} in {self.seconds:.1f} s",
+            display.line(f"{taken} {proof}"),
+            self.report._accounts_html(),
+        )
+
+    def to_frame(self) -> DataFrame:
+        """The plan's rows, each with its tank levels, its cash and the leg that leaves it."""
+        return self.report.to_frame()
 
     @property
     def profit_usd(self) -> float:
