@@ -10,7 +10,7 @@ _MOST_HINTS = 50  # each costs a pass over all names
 
 
 def fold(name: str) -> str:
-    return " ".join(unicodedata.normalize("NFC", name).casefold().split())
+    return " ".join(unicodedata.normalize("NFKC", name).casefold().split())
 
 
 class Names:

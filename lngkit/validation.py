@@ -226,11 +226,10 @@ def _coordinate_faults(ports: list[dict[str, Any]]) -> Iterator[Fault]:
     for index, row in enumerate(ports):
         for column, other, low, high in (("lat", "lon", -90, 90), ("lon", "lat", -180, 360)):
             if row.get(column) is None:
-                continue
-            if not low <= row[column] <= high:
+                if column in row and row.get(other) is not None:
+                    yield Fault("ports", index, column, None, f"is needed, because {other} is given")
+            elif not low <= row[column] <= high:
                 yield Fault("ports", index, column, row[column], f"must be from {low} to {high} degrees")
-            if other in row and row[other] is None:
-                yield Fault("ports", index, column, row[column], f"needs {other} too")
 
 
 def _repeated_rows(book: Book, sound: dict[str, list[dict[str, Any]]]) -> Iterator[Fault]:

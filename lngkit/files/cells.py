@@ -151,10 +151,11 @@ def day(cell: Any, day_zero: date, months: bool) -> date | Either:
     typed = re.sub(r"^(\d{4})(\d\d)(\d\d)$", r"\1-\2-\3", typed)
     parts = re.findall(r"\d+|[^\W\d]+", _FILLER.sub(" ", typed))
     words, figures = [p for p in parts if not p.isdecimal()], [p for p in parts if p.isdecimal()]
-    if months and len(parts) == 2 and (words or 4 in map(len, figures)):
-        figures = ["1", *figures] if len(parts[0]) != 4 or words else [*figures, "1"]
     found: date | Either | None = None
-    if len(words) == 1 and len(figures) == 2:
+    if months and len(parts) == 2 and figures and (parts[0] in words or 4 in map(len, figures)):
+        month, year = reversed(parts) if parts[0] in figures and len(parts[0]) == 4 else parts
+        found = _date(year, _month(month) if words else month, "1")
+    elif len(words) == 1 and len(figures) == 2:
         year, of_month = figures if len(figures[0]) == 4 else reversed(figures)
         found = _date(year, _month(words[0]), of_month)
     elif not words and len(figures) == 3:

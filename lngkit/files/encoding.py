@@ -17,6 +17,7 @@ _MARKS = (
 )
 _ALPHABETS = ("cp1252", "cp1250", "cp1254", "cp1257", "mac_roman", "cp850")
 _SCRIPTS = ("cp1251", "cp932", "gbk", "cp949", "cp950", "cp1253", "cp1256", "cp1255", "cp874")
+_STRAY = re.compile("[\udc80-\udcff]")  # a byte that is not UTF-8
 _SAMPLE = 200  # cells that are looked at to choose a code page
 
 
@@ -26,7 +27,7 @@ def decode(files: Mapping[str, bytes], known: str, notes: list[str]) -> dict[str
     It is the one in which their names occur in the Unicode files or in `known`. Failing that it is the likeliest,
     and a note says so.
     """
-    texts = {label: text for label, data in files.items() if (text := _unicode(data)) is not None}
+    texts = {label: text for label, data in files.items() if (text := _unicode(label, data, notes)) is not None}
     legacy = {label: data for label, data in files.items() if label not in texts}
     if legacy:
         cells = re.split(rb'[,;\t"\r\n]+', b"\n".join(legacy.values()))
@@ -44,17 +45,20 @@ def decode(files: Mapping[str, bytes], known: str, notes: list[str]) -> dict[str
     return texts
 
 
-def _unicode(data: bytes) -> str | None:
+def _unicode(label: str, data: bytes, notes: list[str]) -> str | None:
     for mark, encoding in _MARKS:
         if data.startswith(mark):
             return data.decode(encoding, "replace")
     head = data[:400]
     if head.count(0) > len(head) / 8:
         return data.decode("utf-16-be" if head[::2].count(0) > head[1::2].count(0) else "utf-16-le", "replace")
-    try:
-        return data.decode("utf-8-sig")
-    except UnicodeDecodeError:
+    text = data.decode("utf-8-sig", "surrogateescape")
+    strays = len(text.encode(errors="surrogateescape")) - len(text.encode(errors="ignore"))
+    if strays > len(text) - len(text.encode("ascii", "ignore")) - strays:
         return None
+    if strays:
+        notes.append(f"{label}: UTF-8 with some bytes that are not, read in code page cp1252; save it as CSV UTF-8")
+    return _STRAY.sub(lambda stray: stray[0].encode(errors="surrogateescape").decode("cp1252", "replace"), text)
 
 
 def _confirmed_page(sample: list[bytes], known: str) -> str | None:

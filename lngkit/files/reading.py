@@ -181,10 +181,10 @@ def _assemble(tables: Mapping[str, Table]) -> tuple[Book, list[int]]:
 
 
 def _record(table: Table, index: int | None, fault: Fault) -> None:
-    """A value that is missing because its whole column is, or its row's name, has been reported already."""
+    """A value that is missing because its whole column is has been reported already."""
     if index is None:
         table.complain(table.tell(None, fault.column, fault.cause))
-    elif fault.value is not None or fault.column in table.typed[index]:
+    elif fault.value is not None or table.whole or fault.column in table.typed[index]:
         table.reject(index, fault.column, fault.cause)
 
 

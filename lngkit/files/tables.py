@@ -14,12 +14,13 @@ from lngkit.faults import MAX_ROWS, describe
 from lngkit.files import cells
 from lngkit.files.grids import MAX_COLUMNS, WORKBOOK, BadCell, Grid, Row, Unreadable
 from lngkit.files.schema import Column
+from lngkit.names import fold
 from lngkit.validation import too_long
 
 HEADER_WITHIN_ROWS = 50
 _ALIASES = {"latitude": "lat", "longitude": "lon", "long": "lon", "lng": "lon"}
 _SHARES = ("slope", "slosh_low", "slosh_high", "max_fill")
-_NOTHING = ("-", "–", "—", "n/a")
+_DASHES = ("-", "–", "—")
 _MISSPELT, _SIMILAR = 0.8, 0.6  # how alike a header and a column's name are, from 0 to 1
 
 
@@ -199,7 +200,7 @@ def _value(table: Table, index: int, column: Column, grid: Grid) -> Any:
             return cells.number(cell, percent=column.name in _SHARES)
         if column.kind == "flag":
             return cells.flag(cell, zones=column.name == "laden")
-        return cells.text(cell).casefold() if column.kind == "word" else cells.name(cell)
+        return fold(cells.text(cell)) if column.kind == "word" else cells.name(cell)
     except cells.Unclear as error:
         table.reject(index, column.name, str(error))
         return None
@@ -207,4 +208,6 @@ def _value(table: Table, index: int, column: Column, grid: Grid) -> Any:
 
 def _is_placeholder(column: Column, cell: Any) -> bool:
     """A dash is a blank wherever it can be neither a name nor a zero that differs from the default."""
-    return column.kind not in ("name", "names") and not column.default and cells.text(cell).casefold() in _NOTHING
+    if column.kind in ("name", "names") or column.default:
+        return False
+    return cells.text(cell) in _DASHES or (column.default is None and cells.text(cell).casefold() == "n/a")
