@@ -66,6 +66,7 @@ def draw_map(result: Result, day: date | str | int | None = None) -> Figure:
     world.set_title(f"The fleet on {moment.day} {moment:%B %Y}", loc="left", color=INK, fontweight="bold")
     world.set_title(profit, loc="right", color=INK, fontsize=10.5, parse_math=False)
     _draw_legend(figure)
+    figure.draw_without_rendering()  # settles the layout, so that labels can be measured
     _place_labels(world, labels)
     return figure
 
@@ -120,7 +121,8 @@ def _draw_world(ax: Axes, result: Result, paths: Paths) -> None:
     for side in ("sell", "buy"):
         names = {entry.row.port for entry in result.report.entries if entry.side == side}
         called = [port for port in ports if port.name in names and geography.is_located(port)]
-        ax.plot([_in_view(ax, p.lon) for p in called], [p.lat for p in called], zorder=4, **call_style(side))
+        lons, lats = np.array([(port.lon, port.lat) for port in called]).reshape(-1, 2).T
+        ax.plot(_in_view(ax, lons), lats, zorder=4, **call_style(side))
 
     missing = [port.name for port in ports if not geography.is_located(port)]
     note = textwrap.shorten(f"No coordinates for {', '.join(missing)}.", 90) + " " if missing else ""
@@ -154,7 +156,6 @@ def _draw_vessel(
 
 def _place_labels(ax: Axes, labels: list[tuple[str, float, float, bool]]) -> None:
     """Vessels first, each label on the first free side of its point. One with no free side is left out."""
-    ax.figure.draw_without_rendering()
     taken = [Bbox([ax.transData.transform(label[1:3])] * 2).padded(9 if label[3] else 3) for label in labels]
     for text, lon, lat, is_vessel in sorted(dict.fromkeys(labels), key=lambda label: not label[3]):
         look: dict[str, Any] = {"fontsize": 9.5, "fontweight": "bold"} if is_vessel else {"fontsize": 8}
@@ -177,10 +178,10 @@ def _draw_gauge(ax: Axes, position: int, vessel: Vessel, span: Span | None, mome
     ax.barh(row + 0.5, width, 0.3, left, color=FAINT)
     ax.barh(row + 0.5, forbidden, 0.3, left + width * vessel.slosh_low, **FORBIDDEN)
     ax.barh(row + 0.5, width * level_m3 / vessel.capacity_m3, 0.16, left, color=_colour(span))
-    text: dict[str, Any] = {"va": "center", "parse_math": False, "color": INK}
-    ax.text(left, row + 0.2, _short(vessel.name), fontsize=9.5, fontweight="bold", **text)
-    ax.text(left + width, row + 0.2, f"{max(level_m3, 0):,.0f} m³", ha="right", fontsize=9, **text)
-    ax.text(left, row + 0.83, _short(_doing(span, moment), 40), fontsize=8, **text | {"color": GREY})
+    text: dict[str, Any] = {"va": "center", "parse_math": False}
+    ax.text(left, row + 0.2, _short(vessel.name), color=INK, fontsize=9.5, fontweight="bold", **text)
+    ax.text(left + width, row + 0.2, f"{max(level_m3, 0):,.0f} m³", ha="right", color=INK, fontsize=9, **text)
+    ax.text(left, row + 0.83, _short(_doing(span, moment), 40), color=GREY, fontsize=8, **text)
 
 
 def _doing(span: Span | None, moment: datetime) -> str:
