@@ -28,7 +28,7 @@ class Replay:
     html: str = field(repr=False)
 
     def _repr_html_(self) -> str:
-        frame = 'title="Replay of the plan" sandbox="allow-scripts" style="width: 100%; height: 720px; border: 0"'
+        frame = 'title="Replay of the plan" sandbox="allow-scripts" style="width: 100%; height: 640px; border: 0"'
         return f'<iframe {frame} srcdoc="{html.escape(self.html)}"></iframe>'
 
 

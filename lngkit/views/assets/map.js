@@ -133,6 +133,7 @@ function makeMap({ frame: [west, east, south, north], ports, paths, land, lakes 
     const k = Math.min(width / Math.min(1.1 * (east - west) + 12, 360), height / (north - south + 12)) / degree;
     zoom.scaleExtent([Math.min(k, width / 360 / degree), Math.max(k, 24)]);
     box.call(zoom.transform, d3.zoomIdentity.translate(width / 2, height / 2).scale(k).translate(-middle[0], -middle[1]));
+    box.call(zoom.translateBy, 0, 0); // unlike a transform, this keeps the view on the world
   }
   new ResizeObserver(fit).observe(box.node());
   fit();
