@@ -83,7 +83,7 @@ def solve(
 
     best = model.getBestSol()
     primal = np.array([best[column] for column in columns])
-    solution = Solution(cp.OPTIMAL, model.getSolObjVal(best), {inverse[-1][chain.solver.VAR_ID]: primal}, {}, {})
+    solution = Solution(cp.OPTIMAL, model.getSolObjVal(best), {data["param_prob"].x.id: primal}, {}, {})
     for reduction, undo in reversed(list(zip(chain.reductions[:-1], inverse[:-1], strict=True))):
         solution = reduction.invert(solution, undo)
     problem.unpack(solution)

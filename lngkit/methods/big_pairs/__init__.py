@@ -21,9 +21,9 @@ from lngkit.plan import Plan
 from lngkit.result import Limits, Progress, Result
 
 DEFAULT_SECONDS = 12 * 60.0
-FIRST_TRIPS = 400
+FIRST_TRIPS = 400  # how many SCIP sees at first; each further try has GROWTH times as many
 GROWTH = 3
-RELAXATION_SHARE = 0.7
+RELAXATION_SHARE = 0.7  # of the time that is left
 SETTINGS = {"presolving/maxrestarts": 0, "propagating/probing/maxprerounds": 0}
 
 
@@ -89,7 +89,7 @@ def select(
 ) -> Selection:
     """Solve the big-pairs model at (O, R). Nothing is kept between calls, so the order of calls changes nothing."""
     value_usd = network.value_usd(penalty_usd_m3, reward_usd)
-    found, stopped = [pruning.greedy(network, value_usd, deadline)], "interrupt"
+    found, stopped = [pruning.greedy(network, value_usd)], "interrupt"
     with suppress(KeyboardInterrupt):
         stopped = _improve(network, value_usd, found, deadline)
     chosen = found[-1]
@@ -113,7 +113,7 @@ def _improve(network: Network, value_usd: Floats, found: list[Rows], deadline: f
         among = np.union1d(found[-1], pruning.least(np.where(promising, slack_usd, np.inf), count))
         problem, taken = big_pairs_model(network, value_usd, among)
         outcome = milp.solve(problem, deadline, settings=SETTINGS)
-        if outcome.found and value_usd[chosen := among[taken.value > 0.5]].sum() > best_usd:
+        if outcome.found and value_usd[chosen := among[np.asarray(taken.value) > 0.5]].sum() > best_usd:
             found.append(chosen)
         if outcome.status != "optimal":
             return outcome.status

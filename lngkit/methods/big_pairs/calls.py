@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterable
 from datetime import date
-from typing import Any
+from typing import Any, TypeAlias
 
 import numpy as np
 from numpy.typing import NDArray
@@ -14,7 +14,7 @@ from lngkit.book import MODES, Book, Contract, Vessel
 from lngkit.errors import InputError
 from lngkit.plan import PlanRow
 
-Table = np.recarray[Any, Any]
+Table: TypeAlias = Any  # a numpy.recarray, whose own type loses its columns when it is indexed
 Rows = NDArray[np.intp]
 
 START, BUY, SELL, END = range(4)

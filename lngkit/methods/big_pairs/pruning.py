@@ -66,14 +66,14 @@ class Paths:
         return np.array(path[::-1], dtype=np.intp)
 
 
-def greedy(network: Network, value_usd: Floats, deadline: float) -> Rows:
+def greedy(network: Network, value_usd: Floats) -> Rows:
     """A plan to start from: each vessel in turn takes its best route over the contracts that are left."""
     calls, chosen = network.calls.table, np.zeros(0, dtype=np.intp)
     for v in range(len(network.calls.book.vessels)):
         own = np.flatnonzero(calls.vessel[network.trips.head] == v)
         paths = Paths(network, own)
         closed = np.isin(calls.contract, calls.contract[network.trips.head[chosen]]) & (calls.kind != END)
-        while time.monotonic() < deadline:
+        while True:
             path = paths.best(np.where(closed[paths.head], -np.inf, value_usd[own]))
             contracts, first, visits = np.unique(paths.contract[path], return_index=True, return_counts=True)
             if np.all(visits == 1):

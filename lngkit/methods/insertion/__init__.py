@@ -21,13 +21,16 @@ from lngkit.result import Limits, Progress, Result
 
 WASTE_FACTOR = 10.0  # ω, as a multiple of the book's highest price
 SELECTION_SHARE = 0.8
-GAP = 0.0
-SETTINGS = {"presolving/maxrestarts": 0}
+NO_WASTE_M3 = 1e-3
+SETTINGS = {"presolving/maxrestarts": 0, "separating/maxroundsroot": 3, "separating/maxrounds": 0}
 
 
 @dataclass(frozen=True)
 class Insertion:
-    """A valid plan and the checker's profit; or no plan, the over-delivery W, and the profit less ω W."""
+    """A valid plan and the checker's profit; or no plan, the over-delivery W, and the profit less ω W.
+
+    The value is minus infinity if a limit left no solution at all.
+    """
 
     plan: Plan | None
     value_usd: float
@@ -62,22 +65,24 @@ def baseline(network: Network, limits: Limits, clock: big_pairs.Clock) -> tuple[
     return base, replace(best, stopped=base.stopped if inserted.stopped == "done" else inserted.stopped)
 
 
-def insert(calls: Calls, trips: Table, deadline: float = math.inf) -> Insertion:
-    """Solve the insertion model around these trips. It over-delivers only if no plan can do without."""
+def insert(calls: Calls, trips: Table, deadline: float = math.inf, nodes: int = -1) -> Insertion:
+    """Solve the insertion model around these trips, within `nodes` of SCIP's tree if that is not -1.
+
+    The first try forbids over-delivery, which is what a high enough ω would do. Only if that fails is it priced.
+    """
     if not len(trips):
         return Insertion(Plan(), 0.0)
     detours = around(calls, trips)
-    problem, decisions = insertion_model(detours, waste_usd_m3=None)
-    outcome = milp.solve(problem, deadline, GAP, SETTINGS)
-    wasteful = outcome.status == "infeasible"
-    if wasteful:
-        problem, decisions = insertion_model(detours, WASTE_FACTOR * max(np.abs(calls.table.usd_m3).max(), 1.0))
-        outcome = milp.solve(problem, deadline, GAP, SETTINGS)
+    for waste_usd_m3 in (None, WASTE_FACTOR * max(np.abs(calls.table.usd_m3).max(), 1.0)):
+        problem, decisions = insertion_model(detours, waste_usd_m3)
+        outcome = milp.solve(problem, deadline, settings=SETTINGS | {"limits/nodes": nodes})
+        if outcome.found or outcome.status == "interrupt":
+            break
     stopped = "done" if outcome.status == "optimal" else outcome.status
     if not outcome.found:
         return Insertion(None, -math.inf, stopped=stopped)
-    if wasteful:
-        return Insertion(None, float(problem.value), float(np.sum(decisions.over_m3.value)), stopped)
+    if (over_m3 := float(np.asarray(decisions.over_m3.value).sum())) > NO_WASTE_M3:
+        return Insertion(None, float(problem.value), over_m3, stopped)
     return _priced(calls.book, _as_plan(detours, decisions), stopped)
 
 
