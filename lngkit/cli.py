@@ -37,7 +37,7 @@ def main(argv: Sequence[str] | None = None) -> int:
     except NoPlanError as error:
         return _fail(f"no valid plan: {error}", NO_VALID_PLAN)
     except KeyboardInterrupt:
-        return _fail("interrupted before there was anything to write", NO_VALID_PLAN)
+        return _fail("interrupted; earlier outputs are as they were", NO_VALID_PLAN)
     except MemoryError:
         return _fail("error: the book is too large for this machine's memory", BAD_INPUT)
     except OSError as error:

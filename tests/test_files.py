@@ -103,7 +103,7 @@ def test_a_stray_byte_does_not_garble_utf8(tmp_path):
 def rearranged(rows):
     header = [f" {name.replace('_', ' ').title()} " for name in rows[0]]
     body = [[*reversed(row), "a, note"] for row in rows[1:]]
-    return [["Q1 book, draft"], [], [*reversed(header), "Comment"], body[0], [], ["", ""], *body[1:], []]
+    return [["Q1 book, draft"], [], [*reversed(header), "Remarks"], body[0], [], ["", ""], *body[1:], []]
 
 
 def test_titles_empty_rows_and_columns_in_any_order(tmp_path):
@@ -206,7 +206,9 @@ def test_date_spellings(typed):
     assert cells.day(typed, date(1899, 12, 30), months=False) == date(2026, 3, 4)
 
 
-@pytest.mark.parametrize("typed", ["2026-02-30", "2026", "4 March", "Mar 2026", "13/13/2026", "4/3/226", "soon", 7])
+@pytest.mark.parametrize(
+    "typed", ["2026-02-30", "2026", "4 March", "Mar 2026", "13/13/2026", "4/3/226", "soon", "01:02:00", 7]
+)
 def test_what_is_no_date(typed):
     with pytest.raises(cells.Unclear):
         cells.day(typed, date(1899, 12, 30), months=False)

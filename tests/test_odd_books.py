@@ -41,7 +41,7 @@ TRADED = {
     "one distance missing": book([buy(), sell(), sell("Cut off", port="Isle")], distances=book().distances[:1]),
     "one vessel cannot reach its end port": book(vessels=[STRANDED, vessel()]),
     "some windows outside every charter": book([buy(), sell(), buy("Early", on=-50), sell("Late", on=100)]),
-    "a window that opens before the charter": book([buy(first_date=day(-20)), sell()]),
+    "a window that opens before the charter": book([buy(first_date=day(-2)), sell()]),
     "one parcel too large": book([buy(), sell(), buy("Huge", m3=HUGE, slope=0.0)]),
     "zones that touch": book(vessels=[vessel(slosh_low=0.5, slosh_high=0.5)]),
 }

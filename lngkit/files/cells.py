@@ -135,7 +135,7 @@ def has_other_currency(cell: Any) -> bool:
 
 @_remembered
 def has_time_of_day(cell: Any) -> bool:
-    if not isinstance(cell, str | datetime):
+    if isinstance(cell, float):
         return cell % 1 != 0
     time = _TIME.search(text(cell).casefold())
     return time is not None and (int(time[1]) != (12 if time[3] == "am" else 0) or time[2] != "00")
@@ -149,7 +149,7 @@ def day(cell: Any, day_zero: date, months: bool) -> date | Either:
     if serial and int(serial[1]) in _SERIALS:
         return day_zero + timedelta(days=int(serial[1]))
     typed = re.sub(r"^(\d{4})(\d\d)(\d\d)$", r"\1-\2-\3", typed)
-    parts = re.findall(r"\d+|[^\W\d]+", _FILLER.sub(" ", typed))
+    parts = [] if ":" in typed else re.findall(r"\d+|[^\W\d]+", _FILLER.sub(" ", typed))
     words, figures = [p for p in parts if not p.isdecimal()], [p for p in parts if p.isdecimal()]
     found: date | Either | None = None
     if months and len(parts) == 2 and figures and (parts[0] in words or 4 in map(len, figures)):

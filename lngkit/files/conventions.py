@@ -5,6 +5,7 @@ The cell's own column decides, then its table, then the other tables. If none do
 
 from __future__ import annotations
 
+import re
 from collections import Counter
 from collections.abc import Sequence
 from datetime import date
@@ -49,7 +50,7 @@ def _choose(table: Table, index: int, column: Column, side: int | None) -> Any:
             this, others = _CONVENTIONS[is_date][1 - side], _CONVENTIONS[is_date][side]
             table.reject(index, column.name, f"has {this}, but other rows of the column have {others}; use one style")
         return value
-    if is_date and "." in text(table.typed[index][column.name]):
+    if is_date and re.match(r"\d+\.", text(table.typed[index][column.name])):
         table.note(index, column.name, "is read with the day first, as is usual with full stops")
         return either.first
     if is_date:

@@ -11,6 +11,7 @@ from lngkit.book import MODES, SIDES
 Kind = Literal["name", "names", "word", "number", "whole", "date", "flag"]
 
 WHOLE, TWO_PLACES, GENERAL = "#,##0", "#,##0.00", "General"
+VOLUME = "#,##0.000"  # a sheet saved as CSV keeps only the decimals that it shows
 
 
 @dataclass(frozen=True)
@@ -112,8 +113,8 @@ PLAN = (
     Column("date", "date"),
     Column("port", "name"),
     Column("contract", "name", "Blank on a vessel's start and end rows.", may_be_blank=True),
-    Column("volume_m3", "number", "What is bought or sold; never negative.", WHOLE, may_be_blank=True, default=0.0),
-    Column("top_up_m3", "number", "Bought at the port price for the next leg.", WHOLE, may_be_blank=True, default=0.0),
+    Column("volume_m3", "number", "What is bought or sold; never negative.", VOLUME, may_be_blank=True, default=0.0),
+    Column("top_up_m3", "number", "Bought at the port price for the next leg.", VOLUME, may_be_blank=True, default=0.0),
     Column("mode", "word", "Of the leg that leaves this row.", may_be_blank=True, choices=MODES),
     Column("speed_kn", "number", "Of the leg that leaves this row: a speed in consumption.", may_be_blank=True),
 )

@@ -21,7 +21,7 @@ HEADER_WITHIN_ROWS = 50
 _ALIASES = {"latitude": "lat", "longitude": "lon", "long": "lon", "lng": "lon"}
 _SHARES = ("slope", "slosh_low", "slosh_high", "max_fill")
 _DASHES = ("-", "–", "—")
-_MISSPELT, _SIMILAR = 0.8, 0.6  # how alike a header and a column's name are, from 0 to 1
+_MISSPELT, _SIMILAR = 0.8, 0.65  # how alike a header and a column's name are, from 0 to 1
 
 
 @dataclass
@@ -158,7 +158,8 @@ def _resemblance(header: str, name: str) -> float:
     key, stem = squeezed(header), squeezed(re.sub(r"_(usd|m3).*", "", name))
     if key == stem or (key.startswith(stem) and squeezed(name).startswith(key)):
         return 1.0
-    return max(likeness(header, name), likeness(header, stem), _SIMILAR * key.startswith(stem))
+    shares_start = key.startswith(stem) or (len(key) >= 3 and stem.startswith(key))
+    return max(likeness(header, name), likeness(header, stem), _SIMILAR * shares_start)
 
 
 def _take_row(table: Table, number: int, row: list[Any], places: dict[str, int], width: int) -> None:

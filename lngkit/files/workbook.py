@@ -5,6 +5,7 @@ from __future__ import annotations
 import io
 import zipfile
 from collections.abc import Sequence
+from copy import copy
 from datetime import date, datetime
 from typing import Any
 
@@ -22,7 +23,7 @@ from lngkit.files.schema import Column, Sheet
 _STAMP = datetime(2000, 1, 1)
 _LAST_ROW = 5000  # of drop-downs
 _WIDEST = 90
-_TEXT_KINDS = ("name", "names", "word")
+_TEXT_KINDS = ("name", "names", "word", "flag")
 
 
 def workbook_bytes(sheets: Sequence[Sheet]) -> bytes:
@@ -51,7 +52,7 @@ def workbook_bytes(sheets: Sequence[Sheet]) -> bytes:
 def _write_column(page: Any, letter: str, column: Column, values: Sequence[Any]) -> None:
     is_text = column.kind in _TEXT_KINDS
     style = "@" if is_text else "yyyy-mm-dd" if column.kind == "date" else column.style
-    alignment = Alignment(horizontal="left" if is_text else "right", vertical="top", indent=1)
+    alignment = Alignment(horizontal="left" if is_text else "right", vertical="top", indent=int(is_text))
 
     head = page[f"{letter}1"]
     head.value, head.alignment = column.name, alignment
@@ -66,8 +67,12 @@ def _write_column(page: Any, letter: str, column: Column, values: Sequence[Any])
     whole.width = min(max([len(column.name), *map(_width, values)]) + 5, _WIDEST)
     for number, value in enumerate(values, start=2):
         cell = page[f"{letter}{number}"]
-        cell.number_format, cell.alignment = style, alignment
-        if isinstance(value, str):
+        cell._style = copy(whole._style)  # far quicker than looking each part of the style up again
+        if column.kind == "flag":
+            cell.value = (
+                "true" if value else "false"
+            )  # a real boolean shows as 1, TRUE or WAHR, by program and language
+        elif isinstance(value, str):
             _write_text(cell, value)
         else:
             cell.value = value
@@ -85,13 +90,13 @@ def _write_text(cell: Any, text: str) -> None:
 
 def _width(value: Any) -> int:
     if isinstance(value, int | float):
-        return len(f"{value:,.0f}") + 2
+        return len(f"{value:,.0f}") + 3
     return 10 if isinstance(value, date) else len(value or "")
 
 
 def _offer_choices(page: Any, letter: str, column: Column) -> None:
     """A drop-down that offers and does not insist: a port may be typed before it is listed."""
-    choices = ("TRUE", "FALSE") if column.kind == "flag" else column.choices
+    choices = ("true", "false") if column.kind == "flag" else column.choices
     if choices:
         source = f"{choices}!$A$2:$A${_LAST_ROW}" if isinstance(choices, str) else f'"{",".join(choices)}"'
         drop_down = DataValidation(type="list", formula1=source, allow_blank=True)
