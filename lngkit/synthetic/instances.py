@@ -77,10 +77,11 @@ def stiffen(root: Book, target: Counts, order: Iterable[int]) -> Book:
     return replace(root, contracts=tuple(contracts))
 
 
-def shorten(book: Book, horizon_days: int) -> Book:
+def shorten(book: Book, horizon_days: int | None) -> Book:
     """A miniature: the book with its charters ended early, and only the contracts and prices that fall within them."""
-    cut = timedelta(days=max(book.horizon_days - horizon_days, 0))
-    end = max(vessel.end_date for vessel in book.vessels) - cut
+    if horizon_days is None or horizon_days >= book.horizon_days:
+        return book
+    end = min(vessel.start_date for vessel in book.vessels) + timedelta(days=horizon_days)
     return replace(
         book,
         vessels=tuple(replace(v, end_date=min(v.end_date, end)) for v in book.vessels if v.start_date < end),

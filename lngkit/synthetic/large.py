@@ -36,7 +36,7 @@ def producer(seed: int) -> Book:
         port, min_m3 = reference.draw_port(rng, "import"), float(rng.choice([120_000, 130_000]))
         terms = min_m3, 180_000.0, round(rng.uniform(0.85, 1.10), 2), round(rng.normal(0.0, 0.6), 2)
         contracts.append(Contract(f"S{number}", "sell", port, day(first), day(first + 29), *terms))
-    docked, first = fleet[rng.integers(len(fleet))].name, rng.integers(90, 270)
+    docked, first = fleet[rng.integers(len(fleet))].name, int(rng.integers(90, 270))
     window = day(first), day(first + 4)
     contracts.append(Contract("Dry dock", "stop", "Sines", *window, 0, 0, required=True, vessels=(docked,), days=30))
     return reference.assemble(fleet, contracts, reference.draw_prices(rng, days))

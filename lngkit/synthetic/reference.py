@@ -106,9 +106,9 @@ def draw_prices(rng: Generator, days: int) -> list[Price]:
         curves[row["market"]] = level * np.exp(season + fading(shocks, 0.9))
     fuel = curves.pop("fuel")
     return [
-        Price(market, day(offset), round(float(curve[week]), 2), float(round(fuel[week])))
+        Price(market, day(7 * week), round(float(curve[week]), 2), float(round(fuel[week])))
         for market, curve in curves.items()
-        for week, offset in enumerate(weeks)
+        for week in range(len(weeks))
     ]
 
 

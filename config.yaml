@@ -1,0 +1,25 @@
+# The workflow's settings. docs/workflow.md explains them, and workflow/config.schema.yaml checks them.
+output: . # the folder that holds data/synthetic/, results/ and figures/
+
+source_book: null # the book that SDV is fitted to: a folder or .xlsx of your own, or null for the reference book
+sample_seed: 0
+horizon_days: null # cut every instance to so many days, or null for the paper's horizons
+
+instances: [A1, A2, A3, V4_026, V4_052, V4_076, V4_100, V2_027, V2_053, V2_077, V2_100]
+rolling_instances: [A1, A2, A3, V4_100, V2_100]
+seeds: [0] # every method runs on every instance once for each seed
+
+# The parameters of each notebook. Time limits are in seconds, for each solve.
+methods:
+  big-pairs: {time_limit: 720}
+  insertion: {time_limit: 720}
+  multistart: {time_limit: 720, evaluations: 64}
+  rolling: {time_limit: 240}
+  certified: {time_limit: 60, gap: 0.0005}
+tutorials:
+  first_plan: {time_limit: 60}
+  what_if: {time_limit: 20, gap: 0.0005, voyages: 3}
+studies:
+  search: {instances: [A1]}
+  freedoms: {instances: [A1, A2, A3, V4_100, V2_100], time_limit: 60}
+  samples: {instances: [A1, V2_027, V2_100], sample_seeds: [1, 2, 3, 4], evaluations: 64, time_limit: 720}

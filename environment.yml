@@ -1,0 +1,223 @@
+# The packages of requirements.lock, for conda. Written by workflow/renew_lock.
+#   PIP_NO_DEPS=1 conda env create -f environment.yml
+# Without PIP_NO_DEPS, SDV pulls in gigabytes of PyTorch that nothing here uses.
+name: lngkit
+channels:
+  - conda-forge
+dependencies:
+  - python>=3.11
+  - pip
+  - pip:
+      - -e .
+      - aiohappyeyeballs==2.7.1 ; python_full_version == '3.12.*'
+      - aiohttp==3.14.5 ; python_full_version == '3.12.*'
+      - aiosignal==1.4.0 ; python_full_version == '3.12.*'
+      - alembic==1.20.1
+      - annotated-types==0.8.0
+      - anyio==4.16.0
+      - appnope==1.0.0 ; sys_platform == 'darwin'
+      - argon2-cffi==25.1.0
+      - argon2-cffi-bindings==26.2.0
+      - argparse-dataclass==2.0.0
+      - arrow==1.4.0
+      - ast-serialize==0.13.1
+      - asttokens==3.0.2
+      - async-lru==2.5.0
+      - attrs==26.1.0
+      - babel==2.19.0
+      - basemap-data==2.0.0
+      - beautifulsoup4==4.15.0
+      - boto3==1.45.5
+      - botocore==1.45.5
+      - certifi==2026.10.19.post1
+      - cffi==2.1.1
+      - charset-normalizer==3.5.3
+      - clarabel==0.11.1
+      - click==8.5.1
+      - cloudpickle==3.1.3
+      - colorama==0.4.6 ; sys_platform == 'win32'
+      - colorlog==6.12.0
+      - comm==0.2.3
+      - conda-inject==1.3.2
+      - configargparse==1.10.2
+      - connection-pool==0.0.3
+      - contourpy==1.3.3 ; python_full_version < '3.12'
+      - contourpy==1.4.0 ; python_full_version >= '3.12'
+      - copulas==0.14.1
+      - cvxpy==1.9.4
+      - cycler==0.12.1
+      - debugpy==1.8.23
+      - defusedxml==0.7.1
+      - docutils==0.22.4
+      - dpath==2.2.0
+      - entrypoints==0.4.2
+      - et-xmlfile==2.0.0
+      - executing==2.3.0
+      - faker==40.83.0
+      - fastjsonschema==2.22.3
+      - fonttools==4.69.1
+      - fqdn==1.6.0
+      - frozenlist==1.8.0 ; python_full_version == '3.12.*'
+      - geojson==3.3.0
+      - gitdb==4.0.12
+      - gitpython==3.2.1
+      - graphviz==0.21
+      - greenlet==3.5.6
+      - grimp==3.21
+      - h11==0.16.0 ; sys_platform != 'emscripten'
+      - highspy==1.16.1
+      - httpcore2==2.18.1 ; sys_platform != 'emscripten'
+      - httpx2==2.18.1
+      - httpx2-jsfetch==1.0 ; python_full_version >= '3.12' and sys_platform == 'emscripten'
+      - humanfriendly==10.1
+      - idna==3.22
+      - immutables==0.21
+      - import-linter==2.18
+      - iniconfig==2.3.1
+      - ipykernel==7.4.0
+      - ipython==9.19.1
+      - ipython-pygments-lexers==1.2.0
+      - isoduration==20.11.0
+      - jedi==0.20.2
+      - jinja2==3.1.6
+      - jmespath==1.1.0
+      - joblib==1.6.0
+      - json5==0.17.3
+      - jsonpointer==3.12
+      - jsonschema==4.26.0
+      - jsonschema-specifications==2025.9.1
+      - jupyter-builder==1.4.0
+      - jupyter-client==8.10.0
+      - jupyter-core==5.9.1
+      - jupyter-events==0.12.1
+      - jupyter-lsp==2.3.1
+      - jupyter-server==2.21.3
+      - jupyter-server-terminals==0.5.4
+      - jupyterlab==4.7.0
+      - jupyterlab-pygments==0.3.0
+      - jupyterlab-server==2.29.0
+      - kiwisolver==1.5.1
+      - lark==1.3.1
+      - librt==0.17.0 ; platform_python_implementation != 'PyPy'
+      - llvmlite==0.50.0
+      - mako==1.4.3
+      - markdown-it-py==4.4.0
+      - markupsafe==3.0.4
+      - matplotlib==3.11.2
+      - matplotlib-inline==0.2.2
+      - mdurl==0.1.2
+      - mistune==3.4.0
+      - multidict==7.2.1 ; python_full_version == '3.12.*'
+      - mypy==2.5.0
+      - mypy-extensions==1.2.0
+      - narwhals==2.31.0
+      - nbclient==0.11.0
+      - nbconvert==7.18.0
+      - nbformat==5.11.1
+      - nest-asyncio2==1.7.4
+      - networkx==3.6.1 ; python_full_version < '3.12'
+      - networkx==3.7 ; python_full_version >= '3.12'
+      - notebook-shim==0.2.4
+      - numba==0.68.1
+      - numpy==2.4.6 ; python_full_version < '3.12'
+      - numpy==2.5.5 ; python_full_version >= '3.12'
+      - openpyxl==3.1.5
+      - opt-einsum==3.4.0
+      - optuna==5.1.0
+      - osqp==1.1.3
+      - overrides==7.7.0 ; python_full_version < '3.12'
+      - packaging==25.0
+      - pandas==2.3.3
+      - pandocfilters==1.5.1
+      - papermill==2.7.0
+      - parso==0.8.8
+      - pathspec==1.1.1
+      - pexpect==4.9.0 ; sys_platform != 'emscripten' and sys_platform != 'win32'
+      - pillow==13.0.0
+      - platformdirs==4.16.0
+      - playwright==1.66.1
+      - plotly==7.2.0
+      - pluggy==1.7.0
+      - prometheus-client==0.27.0
+      - prompt-toolkit==3.0.53
+      - propcache==0.5.4 ; python_full_version == '3.12.*'
+      - psutil==7.2.2
+      - ptyprocess==0.7.0 ; os_name != 'nt' or (sys_platform != 'emscripten' and sys_platform != 'win32')
+      - pulp==3.3.2
+      - pure-eval==0.2.4
+      - pycparser==3.12 ; implementation_name != 'PyPy'
+      - pydantic==2.14.4
+      - pydantic-core==2.50.5
+      - pygments==2.21.0
+      - pyparsing==3.3.4
+      - pyreadline3==3.5.6 ; sys_platform == 'win32'
+      - pyscipopt==6.3.0
+      - pytest==9.2.0
+      - python-dateutil==4.0.0
+      - python-json-logger==4.2.0
+      - pytz==2026.6
+      - pywinpty==3.1.2 ; os_name == 'nt'
+      - pyyaml==6.0.5
+      - pyzmq==27.3.0
+      - qdldl==0.1.9.post1
+      - rdt==2.0.0
+      - referencing==0.37.0
+      - requests==2.34.2
+      - rfc3339-validator==0.1.4
+      - rfc3986-validator==0.1.1
+      - rfc3987-syntax==1.1.0
+      - rich==15.0.0
+      - rpds-py==2026.9.1
+      - ruff==0.17.8
+      - s3transfer==0.19.4
+      - scikit-learn==1.9.1 ; python_full_version < '3.12'
+      - scikit-learn==1.10.0 ; python_full_version >= '3.12'
+      - scipy==1.17.1 ; python_full_version < '3.12'
+      - scipy==1.18.1 ; python_full_version >= '3.12'
+      - scs==3.4.0
+      - sdmetrics==0.32.0
+      - sdv==2.0.0
+      - searoute==1.6.0
+      - send2trash==2.2.0
+      - setuptools==84.2.1
+      - six==1.17.0
+      - smart-open==7.7.1
+      - smmap==5.0.3
+      - snakemake==9.27.2
+      - snakemake-executor-plugin-slurm==2.8.0
+      - snakemake-executor-plugin-slurm-jobstep==0.6.1
+      - snakemake-interface-common==1.23.0
+      - snakemake-interface-executor-plugins==9.4.0
+      - snakemake-interface-logger-plugins==2.1.0
+      - snakemake-interface-report-plugins==1.3.0
+      - snakemake-interface-scheduler-plugins==2.0.2
+      - snakemake-interface-storage-plugins==4.4.1
+      - soupsieve==2.10 ; python_full_version < '3.11.5'
+      - soupsieve==4.1.5 ; python_full_version >= '3.11.5'
+      - sparsediffpy==0.10.0
+      - sqlalchemy==2.0.59
+      - sqlmodel==0.0.37
+      - stack-data==0.6.3
+      - tabulate==0.10.0
+      - tenacity==9.2.1
+      - teneva==0.14.11
+      - terminado==0.19.0
+      - threadpoolctl==3.8.0
+      - throttler==1.2.3
+      - tornado==6.6.2
+      - tqdm==4.70.2
+      - traitlets==5.16.1
+      - truststore==0.10.5 ; sys_platform != 'emscripten'
+      - turbohtml==1.16.5
+      - typing-extensions==4.16.0
+      - typing-inspection==0.4.5
+      - typst==0.15.2
+      - tzdata==2026.6
+      - uri-template==1.3.0
+      - urllib3==2.8.1
+      - wcwidth==0.9.6
+      - webcolors==25.10.0
+      - websocket-client==1.9.2
+      - wrapt==2.5.2
+      - yarl==1.25.1 ; python_full_version == '3.12.*'
+      - yte==1.9.4

@@ -1,0 +1,88 @@
+"""The experiment's tables, as DataFrames and as Markdown."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterable
+
+import pandas as pd
+
+from lngkit.result import Result
+
+BASELINE = "big-pairs"
+
+
+def results_table(runs: Iterable[tuple[str, int, Result]]) -> pd.DataFrame:
+    """The rows of results.csv, from each run's instance, seed and result."""
+    rows = [
+        {
+            "instance": instance,
+            "method": result.method,
+            "profit_usd": round(result.profit_usd, 2),
+            "bound_usd": math.nan if result.bound_usd is None else round(result.bound_usd, 2),
+            "seconds": round(result.seconds, 3),
+            "seconds_to_best": round(result.seconds_to_best, 3),
+            "seed": seed,
+            "stopped": result.stopped,
+        }
+        for instance, seed, result in runs
+    ]
+    return pd.DataFrame(rows)
+
+
+def instance_table(counts: pd.DataFrame) -> pd.DataFrame:
+    """Counts per instance in the paper's columns, with its two derived ones."""
+    table = counts.rename_axis("instance")
+    table.insert(0, "cargoes", table.buys + table.sells)
+    flexible_pct = 100 * (table.flexible_buys + table.flexible_sells) / table.cargoes
+    table.insert(len(table.columns) - 1, "flexible_pct", flexible_pct.fillna(0).round().astype(int))
+    return table
+
+
+def by_method(results: pd.DataFrame, column: str) -> pd.DataFrame:
+    """A row per instance and a column per method, in the order of `results`, from the first seed."""
+    first = results.drop_duplicates(["instance", "method"])
+    wide = first.pivot(index="instance", columns="method", values=column)
+    return wide.loc[first.instance.unique(), first.method.unique()].rename_axis(columns=None)
+
+
+def profit_table(results: pd.DataFrame) -> pd.DataFrame:
+    """The paper's table of profit and runtime, and the bound."""
+    profit, seconds = by_method(results, "profit_usd"), by_method(results, "seconds")
+    columns = {}
+    for method in profit:
+        columns[f"{method}, M$"] = _shown(profit[method] / 1e6, ",.1f")
+        columns[f"{method}, s"] = _shown(seconds[method], ".1f")
+        if method == "multistart":
+            columns["multistart, s to best"] = _shown(by_method(results, "seconds_to_best")[method], ".1f")
+    columns["bound, M$"] = _shown(by_method(results, "bound_usd")["certified"] / 1e6, ",.1f")
+    return pd.DataFrame(columns)
+
+
+def share_table(results: pd.DataFrame) -> pd.DataFrame:
+    """Each method's profit as a share of the proven bound."""
+    bound = by_method(results, "bound_usd")["certified"]
+    return by_method(results, "profit_usd").div(bound, axis="index").apply(_shown, spec=".2%")
+
+
+def uplift_table(results: pd.DataFrame) -> pd.DataFrame:
+    """Each method's profit over that of big pairs, which is how the paper compares them."""
+    profit = by_method(results, "profit_usd")
+    return (profit.drop(columns=BASELINE).div(profit[BASELINE], axis="index") - 1).apply(_shown, spec="+.1%")
+
+
+def spread_table(results: pd.DataFrame) -> pd.DataFrame:
+    """The least and the greatest profit over the seeds, in M$."""
+    profit = (results.profit_usd / 1e6).groupby([results.instance, results.method])
+    spread = _shown(profit.transform("min"), ",.1f") + " to " + _shown(profit.transform("max"), ",.1f")
+    return by_method(results.assign(spread=spread), "spread").fillna("")
+
+
+def markdown(table: pd.DataFrame) -> str:
+    """A table as a repository's web page shows it, with its figures to the right."""
+    table = table.rename(columns=lambda name: name.replace("_pct", ", %").replace("_days", ", days").replace("_", " "))
+    return table.to_markdown(disable_numparse=True, colalign=["left"] + ["right"] * len(table.columns))
+
+
+def _shown(column: pd.Series, spec: str) -> pd.Series:
+    return column.map(lambda value: format(value, spec) if math.isfinite(value) else "")

@@ -1,0 +1,96 @@
+"""Paths and small functions that the rules share."""
+
+import fcntl
+import os
+import sys
+from pathlib import Path
+
+sys.path.insert(0, str(workflow.basedir))
+from lngkit.synthetic.instances import PAPER
+from workflow import notebooks, sources
+
+BOOKS, RESULTS, FIGURES = (Path(config["output"], name) for name in ("data/synthetic", "results", "figures"))
+COPIES, LOGS = RESULTS / "notebooks", RESULTS / "logs"
+SAMPLED, COMPILED = LOGS / "instances.json", LOGS / "compiled.txt"
+INSTANCES, SEEDS = config["instances"], config["seeds"]
+SHOWN = INSTANCES[0]  # the instance that the committed notebooks and the snapshot show
+FAMILIES = [family for family in ("V2", "V4") if any(name.startswith(family) for name in INSTANCES)]
+PLOTS = expand(FIGURES / "flexibility_{family}.{type}", family=FAMILIES, type=["pdf", "png"])
+TABLES = [RESULTS / name for name in ("instances.csv", "instances.md", "results.md")]
+CERTIFIED = [COMPILED, *sources.of_method("certified")]
+ALL_CORES = 1024  # Snakemake lowers it to what there is
+METHODS = {
+    "big-pairs": "03_big_pairs",
+    "insertion": "04_insertion",
+    "multistart": "05_multistart",
+    "rolling": "06_rolling",
+    "certified": "07_certified",
+}
+
+
+def books(*names):
+    tables = ("ports", "distances", "vessels", "consumption", "contracts", "prices")
+    return [SAMPLED, *(BOOKS / name / f"{table}.csv" for name in names for table in tables)]
+
+
+def runs(*methods):
+    """(instance, seed, folder) for each run of the methods. The first seed's folder is results/NAME/METHOD."""
+    return [
+        (name, seed, str(RESULTS / name / method / ("" if seed == SEEDS[0] else f"seed_{seed}")))
+        for name in INSTANCES
+        for method in methods
+        if method != "rolling" or name in config["rolling_instances"]
+        for seed in SEEDS
+    ]
+
+
+def solved(*methods):
+    return [f"{run[2]}/{file}" for run in runs(*methods) for file in ("notebook.ipynb", "plan.csv", "summary.json")]
+
+
+def seen(path):
+    """A path as the notebooks see it from their own folder."""
+    return path and os.path.relpath(path, "notebooks")
+
+
+def notebook(name, parameters=None, **more):
+    """The params of a job that executes a notebook. It depends on the cells' text, not on the file's time."""
+    path = Path("notebooks", f"{name}.ipynb")
+    parameters = parameters if callable(parameters) else {**(parameters or {}), **more}
+    return dict(job="notebook", notebook=str(path), cells=lambda _: notebooks.digest(path), parameters=parameters)
+
+
+def writes(results_dir):
+    return dict(results_dir=seen(results_dir), figures_dir=seen(FIGURES))
+
+
+def solve_parameters(wildcards):
+    return dict(
+        book_path=seen(BOOKS / wildcards.name),
+        out_dir=seen(RESULTS / wildcards.name / (wildcards.method + wildcards.seed)),
+        seed=int(wildcards.seed.removeprefix("/seed_") or SEEDS[0]),
+        **config["methods"][wildcards.method],
+    )
+
+
+def first_copy(name):
+    """The executed copy whose outputs the committed notebook shows, in a list. It is empty if there is no run."""
+    methods = [method for method in METHODS if METHODS[method] == name]
+    return solved(*methods)[:1] if methods else [COPIES / f"{name}.ipynb"]
+
+
+def finished(*names):
+    """What stands for these notebooks being done. A miniature run, or one on a private book, leaves notebooks/ alone."""
+    if config["output"] == "." and not (config["source_book"] or config["horizon_days"]):
+        return [LOGS / f"{name}.refreshed" for name in names if first_copy(name)]
+    return [copy for name in names for copy in first_copy(name)]
+
+
+def lock_results():
+    """One run at a time for each output folder. The system frees this lock however the run ends."""
+    if {job.name for job in workflow.dag.needrun_jobs()} - {"quick", "test", "lab"}:
+        LOGS.mkdir(parents=True, exist_ok=True)
+        try:
+            fcntl.flock(os.open(LOGS / "lock", os.O_CREAT | os.O_WRONLY), fcntl.LOCK_EX | fcntl.LOCK_NB)
+        except BlockingIOError:
+            raise WorkflowError(f"another run is writing to {RESULTS}: wait for it, or stop it") from None

@@ -1,0 +1,67 @@
+$schema: https://json-schema.org/draft/2020-12/schema
+description: The settings of config.yaml. A name that is not listed here is refused.
+type: object
+additionalProperties: false
+required: [output, source_book, sample_seed, horizon_days, instances, rolling_instances, seeds, methods, tutorials, studies]
+properties:
+  output: {type: string, minLength: 1}
+  source_book: {type: [string, "null"], minLength: 1}
+  sample_seed: {type: integer, minimum: 0}
+  horizon_days: {type: [integer, "null"], minimum: 90}
+  instances: &instances
+    type: array
+    minItems: 1
+    uniqueItems: true
+    items: &instance
+      enum: [A1, A2, A3, V4_026, V4_052, V4_076, V4_100, V2_027, V2_053, V2_077, V2_100]
+  rolling_instances: {type: array, uniqueItems: true, items: *instance}
+  seeds: &seeds {type: array, minItems: 1, uniqueItems: true, items: {type: integer, minimum: 0}}
+  methods:
+    type: object
+    additionalProperties: false
+    required: [big-pairs, insertion, multistart, rolling, certified]
+    properties:
+      big-pairs: &timed
+        type: object
+        additionalProperties: false
+        required: [time_limit]
+        properties:
+          time_limit: &seconds {type: number, exclusiveMinimum: 0}
+      insertion: *timed
+      rolling: *timed
+      multistart:
+        <<: *timed
+        properties:
+          time_limit: *seconds
+          evaluations: &count {type: integer, minimum: 1}
+      certified:
+        <<: *timed
+        properties:
+          time_limit: *seconds
+          gap: &gap {type: number, minimum: 0, exclusiveMaximum: 1}
+  tutorials:
+    type: object
+    additionalProperties: false
+    required: [first_plan, what_if]
+    properties:
+      first_plan: *timed
+      what_if:
+        <<: *timed
+        properties: {time_limit: *seconds, gap: *gap, voyages: *count}
+  studies:
+    type: object
+    additionalProperties: false
+    required: [search, freedoms, samples]
+    properties:
+      search:
+        <<: *timed
+        required: [instances]
+        properties: {instances: *instances}
+      freedoms:
+        <<: *timed
+        required: [instances]
+        properties: {instances: *instances, time_limit: *seconds}
+      samples:
+        <<: *timed
+        required: [instances]
+        properties: {instances: *instances, sample_seeds: *seeds, evaluations: *count, time_limit: *seconds}

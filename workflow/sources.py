@@ -1,0 +1,47 @@
+"""Which source files a job depends on. The lists are narrow, so that mending one method does not redo the others."""
+
+from __future__ import annotations
+
+import ast
+from functools import cache
+from pathlib import Path
+
+CORE = [f"lngkit/{name}.py" for name in ("book", "plan", "report", "result", "checker", "legs")]
+
+
+@cache
+def of_method(method: str) -> list[str]:
+    """The nouns, the checker, the legs, and whatever the method imports from lngkit.methods, however indirectly."""
+    found: set[Path] = set()
+    names = [f"lngkit.methods.{method.replace('-', '_')}"]
+    while names:
+        stem = Path(*names.pop().split("."))
+        for path in (stem.with_suffix(".py"), stem / "__init__.py"):
+            if stem.is_relative_to("lngkit/methods") and path.is_file() and path not in found:
+                found.add(path)
+                names += _imports(path)
+    return CORE + sorted(path.as_posix() for path in found - {Path("lngkit/methods/__init__.py")})
+
+
+def of_instances(source_book: str | None) -> list[str]:
+    """The sampler, and the book that it is fitted to."""
+    book = Path(source_book or "data/reference")
+    if not book.exists():
+        raise ValueError(f"source_book: there is no folder or file {book}")
+    tables = sorted(path for path in book.iterdir() if path.suffix.lower() == ".csv") if book.is_dir() else [book]
+    code = [f"lngkit/synthetic/{name}.py" for name in ("reference", "sampling", "instances")]
+    return code + [str(path) for path in tables]
+
+
+def of_views(*names: str) -> list[str]:
+    return [f"lngkit/views/{name}.py" for name in ("style", *names)]
+
+
+def _imports(path: Path) -> list[str]:
+    names = []
+    for node in ast.walk(ast.parse(path.read_text(encoding="utf-8"))):
+        if isinstance(node, ast.Import):
+            names += [alias.name for alias in node.names]
+        elif isinstance(node, ast.ImportFrom):
+            names += [f"{node.module}", *(f"{node.module}.{alias.name}" for alias in node.names)]
+    return names
