@@ -174,7 +174,7 @@ def _sail(
     leaves_stop = contract is not None and contract.side == "stop"
     passage = _Passage(row, to.port, nm or 0.0, call_h, open_h, level_m3, is_last, leaves_stop)
 
-    # The level picks the zone. Only where the two zones touch can it lie in both; then either reading may stand.
+    # The level picks the zone. Only where the two zones touch can it lie in both; then the better reading stands.
     middle_m3 = (vessel.slosh_low + vessel.slosh_high) / 2 * vessel.capacity_m3
     zones = [False, True] if abs(level_m3 - middle_m3) <= TOLERANCE_M3 else [level_m3 > middle_m3]
     leg, faults = min((_leg(vessel, passage, laden) for laden in zones), key=lambda reading: len(reading[1]))
@@ -195,8 +195,8 @@ def _leg(vessel: Vessel, passage: _Passage, laden: bool) -> tuple[Leg, list[tupl
 
     sailing_h = sailing_m3 = fuel_t = 0.0
     if passage.nm > 0:
-        table = {(rate.mode, rate.speed_kn): rate for rate in vessel.consumption if rate.laden == laden}
-        rate = next((rate for key, rate in table.items() if key == (row.mode, row.speed_kn)), None)
+        table = [rate for rate in vessel.consumption if rate.laden == laden and rate.mode == row.mode]
+        rate = next((rate for rate in table if math.isclose(rate.speed_kn, row.speed_kn or 0.0)), None)
         if rate is None:
             speed = "no speed" if row.speed_kn is None else f"{row.speed_kn:g} kn"
             faults.append((3, f"the consumption table has no {zone} row for {row.mode or 'no mode'} at {speed}"))
