@@ -1,0 +1,160 @@
+"""Run sweeps on all cores, and turn their labels into values, edges and plans."""
+
+from __future__ import annotations
+
+import os
+import threading
+from concurrent.futures import ThreadPoolExecutor
+from dataclasses import dataclass
+
+import numpy as np
+
+from lngkit.legs import Floats
+from lngkit.methods.certified import labels, routes
+from lngkit.methods.certified.clock import Clock, Stopped
+from lngkit.methods.certified.network import NODE, Hull, Ints, Mask, Network, Records
+from lngkit.methods.certified.pool import Team
+
+CORES = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+
+
+def effort(mask: Mask) -> float:
+    """Roughly the seconds that a sweep takes. Choices rest on this, never on the clock, so that runs repeat."""
+    return 1e-3 + 7e-7 * float(mask.sum()) ** 1.75
+
+
+@dataclass(frozen=True)
+class Route:
+    """One vessel's calls, from its start to its end, with all that a plan needs. No calls at all: it stays at home."""
+
+    cash_usd: float
+    calls: Records
+    arrival_m3: Floats
+    traded_m3: Floats  # the level after the trade
+    modes: Ints  # of the leg that arrives
+    zones: Ints
+
+    @property
+    def contracts(self) -> Ints:
+        return self.calls["contract"][1:-1]
+
+
+AT_HOME = Route(0.0, np.empty(0, NODE), np.empty(0), np.empty(0), np.empty(0, int), np.empty(0, int))
+
+
+class Pricer:
+    """Sweeps one network. `recall` lists, for each contract, others that a route must not repeat after calling there."""
+
+    def __init__(self, network: Network, clock: Clock, threads: ThreadPoolExecutor) -> None:
+        self.network, self.clock, self._threads = network, clock, threads
+        contracts = network.book.contracts
+        self.recall = np.full((len(contracts) + 1, labels.RECALL), -1)
+        self.closes = {
+            1: np.array([contract.last_date.toordinal() for contract in contracts] + [-labels.NEVER]),
+            -1: np.array([-contract.first_date.toordinal() for contract in contracts] + [-labels.NEVER]),
+        }
+        self.work = 0.0
+        self._scratch = threading.local()
+
+    def values(self, teams: list[Team], masks: list[Mask], tolls: Floats, reach_usd: float | None) -> Floats:
+        """The most that one vessel of each team earns on the nodes of its mask, less tolls.
+
+        Given a reach, a backward sweep renews the teams' regrets, which are exact up to that reach, and the best
+        route through each node joins their pools.
+        """
+        self.work += sum(effort(mask) for mask in masks)
+        jobs = [self._threads.submit(self._value, *job, tolls, reach_usd) for job in zip(teams, masks, strict=True)]
+        return np.array([job.result() for job in jobs])
+
+    def _value(self, team: Team, mask: Mask, tolls: Floats, reach_usd: float | None) -> float:
+        calls = self._tolled(team.hull, mask, tolls)
+        ahead = self._sweep(team.hull, calls)
+        best = max(_best(*ahead)[0], 0.0)
+        if reach_usd is not None:
+            behind = self._sweep(team.hull, calls, (*ahead, best - reach_usd))
+            through, level, pair = routes.meet(*ahead, *behind)
+            team.regret_usd = team.regret_usd.copy()
+            team.regret_usd[mask] = best - through
+            team.regret_usd[[0, -1]] = 0.0
+            met = through > -np.inf
+            walk = calls["id"].copy(), tolls[calls["contract"]], level[met]
+            before, after = routes.edges(1, ahead[0], *walk, pair[0, met]), routes.edges(-1, behind[0], *walk, pair[1, met])
+            team.add(np.concatenate([before[0], after[0]]), np.concatenate([before[1], after[1]]))
+        return best
+
+    def route(self, hull: Hull, mask: Mask, tolls: Floats) -> Route:
+        """A route on the nodes of `mask` that repeats no contract: the best one, unless that repeats some."""
+        mask = mask.copy()
+        while True:
+            calls = self._tolled(hull, mask, tolls)
+            pieces, spans = self._sweep(hull, calls)
+            value, at, level = _best(pieces, spans)
+            steps = []
+            while value > 0 and at >= 0:
+                piece = pieces[at]
+                steps.append((piece["call"], level, piece["mode"], piece["zone"]))
+                at, level = piece["parent"], piece["anchor"] + piece["follows"] * level
+            if not steps:
+                return AT_HOME
+            path = np.array([steps[-1], *steps[::-1], steps[0]])  # before and after the trade, for each call
+            before, after = path[::2], path[1::2]
+            taken = calls[before[:, 0].astype(int)]
+            contracts = taken["contract"][1:-1]
+            _, first, visits = np.unique(contracts, return_index=True, return_counts=True)
+            if (visits == 1).all():
+                cash = value + tolls[contracts].sum()
+                return Route(cash, taken, before[:, 1], after[:, 1], before[:, 2].astype(int), before[:, 3].astype(int))
+            for kept in taken[1:-1][first[visits > 1]]:
+                mask[self.network.nodes["contract"] == kept["contract"]] = False
+                mask[kept["id"]] = True
+
+    def learn(self, nodes: Ints) -> bool:
+        """Make the calls between two visits to one contract recall it. Returns whether anything was new."""
+        contracts, seen, learnt = self.network.nodes["contract"][nodes].tolist(), {}, False
+        for position, contract in enumerate(contracts):
+            for between in contracts[seen.get(contract, position) + 1 : position]:
+                row = self.recall[between]
+                if contract not in row and row[-1] < 0:
+                    row[np.argmin(row)], learnt = contract, True
+            seen[contract] = position
+        return learnt
+
+    def _tolled(self, hull: Hull, mask: Mask, tolls: Floats) -> Records:
+        calls = self.network.calls(hull, mask)
+        calls["fee_usd"] += tolls[calls["contract"]]
+        return calls
+
+    def _sweep(self, hull: Hull, calls: Records, guide: tuple[Records, Ints, float] | None = None) -> tuple[Records, Ints]:
+        """The pieces and spans of a sweep, backward if it has a guide. They last until this thread's next such."""
+        way = -1 if guide else 1
+        guide = guide or (np.empty(0, labels.PIECE), np.empty((0, 3), np.int64), 0.0)
+        scratch = self._scratch.__dict__
+        spans = np.zeros((len(calls), 3), np.int64)
+        width, length = scratch.get("width", 128), 64 * len(calls)
+        while True:
+            if "envelopes" not in scratch or width > scratch["width"]:
+                scratch["width"], scratch["envelopes"] = width, np.empty((2 * labels.MEMORIES, width), labels.PIECE)
+            if len(scratch.get(way, ())) < length:
+                scratch[way] = np.empty(length, labels.PIECE)
+            vessel = hull.zones_m3, hull.idle_m3_h, hull.rates, float(hull.vessel.aboard_m3)
+            memory = self.recall, self.closes[way], scratch["envelopes"], scratch[way]
+            status = labels.sweep(way, calls, self.network.nm, *vessel, *memory, spans, *guide, self.clock.flag)
+            if status == labels.STOPPED:
+                raise Stopped
+            if status >= 0:
+                return scratch[way], spans
+            if spans.max() == len(scratch[way]):
+                length = 2 * len(scratch[way])
+            else:
+                width *= 2
+
+
+def _best(pieces: Records, spans: Ints) -> tuple[float, int, float]:
+    """The value, piece and level of the best arrival at the end."""
+    last = pieces[spans[-1, 0] : spans[-1, 1]]
+    if not len(last):
+        return -np.inf, -1, 0.0
+    level = np.where(last["slope"] > 0, last["high"], last["low"])
+    value = last["base"] + last["slope"] * level
+    best = int(np.argmax(value))
+    return float(value[best]), int(spans[-1, 0]) + best, float(level[best])
