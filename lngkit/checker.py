@@ -44,7 +44,7 @@ def check(book: Book, plan: Plan) -> Report:
 
 
 def _require_usable(book: Book, plan: Plan) -> None:
-    known = {
+    known: dict[str, set[str | None]] = {
         "vessel": {vessel.name for vessel in book.vessels},
         "port": {port.name for port in book.ports},
         "contract": {contract.name for contract in book.contracts} | {None},
