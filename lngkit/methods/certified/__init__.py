@@ -55,7 +55,7 @@ def solve(book: Book, limits: Limits) -> Result:
                 raise _conflict(search, threads)
     if search.profit_usd is None:
         names = _names(book, search.missed)
-        why = "before the interrupt" if clock.reason == "interrupt" else f"in {clock.limit_s:g} s"
+        why = "before the interrupt" if clock.reason == "interrupt" else "within the time limit"
         message = f"no plan with every required contract was found {why}; the best one leaves out {', '.join(names)}"
         raise NoPlanError(message, names)
     tell(search, "done")

@@ -143,14 +143,14 @@ def _flatten(envelopes: Records, sizes: Ints, slot: int, front: Floats) -> int:
     count, reached = 0, -np.inf
     for k in range(sizes[slot] + 1):
         piece = envelopes[slot, k]
-        low = piece.low if k < sizes[slot] else np.inf
-        if low > reached + TIE_M3:
-            front[count, 0], front[count, 1], front[count, 2], front[count, 3] = reached + TIE_M3, low - TIE_M3, -1e30, 0
+        low = piece.low - TIE_M3 if k < sizes[slot] else np.inf
+        if low > reached:
+            front[count, 0], front[count, 1], front[count, 2], front[count, 3] = reached, low, -1e30, 0.0
             count, reached = count + 1, low
-        if k < sizes[slot] and piece.high > reached:
-            front[count, 0], front[count, 1] = reached, piece.high
+        if k < sizes[slot] and piece.high + TIE_M3 > reached:
+            front[count, 0], front[count, 1] = reached, piece.high + TIE_M3
             front[count, 2], front[count, 3] = piece.base + TIE_USD, piece.slope
-            count, reached = count + 1, piece.high
+            count, reached = count + 1, piece.high + TIE_M3
     return count
 
 
