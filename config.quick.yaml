@@ -2,8 +2,8 @@
 output: quick
 horizon_days: 120
 
-instances: [A1, V2_027, V2_100]
-rolling_instances: [A1]
+instances: [V2_100, V2_027]
+rolling_instances: [V2_100]
 
 methods:
   multistart: {evaluations: 6}
@@ -13,6 +13,6 @@ tutorials:
   first_plan: {time_limit: 5}
   what_if: {time_limit: 3, voyages: 1}
 studies:
-  search: {instances: [A1]}
-  freedoms: {instances: [A1], time_limit: 3}
+  search: {instances: [V2_100], seeds: 2, evaluations: 5}
+  freedoms: {instances: [V2_100], time_limit: 3}
   samples: {instances: [V2_027, V2_100], sample_seeds: [1], evaluations: 4, time_limit: 5}

@@ -14,12 +14,12 @@ methods:
   big-pairs: {time_limit: 720}
   insertion: {time_limit: 720}
   multistart: {time_limit: 720, evaluations: 64}
-  rolling: {time_limit: 240}
+  rolling: {time_limit: 120}
   certified: {time_limit: 60, gap: 0.0005}
 tutorials:
   first_plan: {time_limit: 60}
   what_if: {time_limit: 20, gap: 0.0005, voyages: 3}
 studies:
-  search: {instances: [A1]}
+  search: {instances: [A1], seeds: 20, evaluations: 64} # one instance; seeds says how many
   freedoms: {instances: [A1, A2, A3, V4_100, V2_100], time_limit: 60}
   samples: {instances: [A1, V2_027, V2_100], sample_seeds: [1, 2, 3, 4], evaluations: 64, time_limit: 720}

@@ -56,7 +56,10 @@ properties:
       search:
         <<: *timed
         required: [instances]
-        properties: {instances: *instances}
+        properties:
+          instances: {<<: *instances, maxItems: 1}
+          seeds: {type: integer, minimum: 2}
+          evaluations: {type: integer, minimum: 2}
       freedoms:
         <<: *timed
         required: [instances]

@@ -56,7 +56,7 @@ def execute(notebook: Path, copy: Path, parameters: Mapping[str, Any], threads: 
                     progress_bar=False,
                     stdout_file=file,
                     stderr_file=file,
-                    extra_arguments=["--log-level=ERROR", "--HistoryManager.enabled=False"],
+                    extra_arguments=["--log-level=CRITICAL", "--HistoryManager.enabled=False"],
                 )
             return
         except RuntimeError as error:  # kernels that start together can pick the same port

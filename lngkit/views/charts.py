@@ -43,7 +43,8 @@ def draw_samples(results: pd.DataFrame) -> Figure:
         ax.margins(x=0.12)
         ax.grid(axis="y", color=FAINT)
     axes[0, 0].set_ylabel("profit, as a share of the bound")
-    axes[0, 0].yaxis.set_major_formatter(PercentFormatter(1, decimals=0))
+    axes[0, 0].locator_params(axis="y", steps=[1, 2, 5, 10])
+    axes[0, 0].yaxis.set_major_formatter(PercentFormatter(1))
     return figure
 
 
@@ -58,7 +59,7 @@ def draw_likeness(source: pd.DataFrame, sample: pd.DataFrame, labels: dict[str, 
         ):
             ax.hist(table[column], bins, weights=np.full(len(table), 1 / len(table)), label=name, **look)
         ax.set_xlabel(label)
-        ax.locator_params(nbins=5)
+        ax.locator_params(nbins=5, steps=[1, 2, 5, 10])
         ax.yaxis.set_major_formatter(PercentFormatter(1, decimals=0))
     figure.legend(*axes[0, 0].get_legend_handles_labels(), loc="outside upper right", ncols=2, frameon=False)
     return figure
