@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import fields
+from datetime import date
 from html import escape
 from typing import TYPE_CHECKING, Any
 
@@ -35,6 +36,8 @@ def table(header: Sequence[str], rows: Sequence[Sequence[object]]) -> str:
 def _cell(value: object) -> str:
     if isinstance(value, float):
         return f"{value + 0.0:,.0f}"
+    if isinstance(value, date):
+        return f'<span style="white-space: nowrap">{value}</span>'
     return "" if value is None else escape(str(value))
 
 

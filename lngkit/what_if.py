@@ -127,7 +127,7 @@ class Comparison:
     def _proof(self) -> str:
         low, high = (None if usd is None else display.millions(usd, "+") for usd in (self.low_usd, self.high_usd))
         if low and high:
-            return f"proven to lie between {low} and {high}"
+            return f"proven to be {low}" if low == high else f"proven to lie between {low} and {high}"
         if low or high:
             return f"proven to be at least {low}" if low else f"proven to be at most {high}"
         return "not proven, since neither result has a bound"

@@ -78,18 +78,19 @@ def test_the_interval_is_what_the_two_bounds_prove():
     assert (change.gained, change.lost) == (("T",), ("S",))
     assert change.change_usd == pytest.approx(gain_usd)
     assert (change.low_usd, change.high_usd) == pytest.approx((gain_usd - 300, gain_usd + 500), abs=0.01)
-    assert "between +1.84 M$ and +1.84 M$" in repr(change)
+    assert "proven to be +1.84 M$" in repr(change)
 
 
 @pytest.mark.parametrize(
     ("before", "after", "interval", "words"),
     [
         (None, None, (None, None), "not proven"),
+        (2e6, 3e6, (-2e6, 3e6), "between -2.00 M$ and +3.00 M$"),
         (2e6, None, (-2e6, None), "at least -2.00 M$"),
         (None, 3e6, (None, 3e6), "at most +3.00 M$"),
     ],
 )
-def test_a_missing_bound_leaves_its_end_open(before, after, interval, words):
+def test_each_bound_closes_one_end(before, after, interval, words):
     change = lngkit.compare(cargo(book(), "S", before), cargo(book(), "S", after))
     assert (change.low_usd, change.high_usd) == pytest.approx(interval)
     assert words in repr(change)

@@ -116,7 +116,7 @@ def _date_axis(ax: Axes, book: Book) -> None:
     ax.set_xlim(first - margin, first + book.horizon_days + margin)
     locator = AutoDateLocator()
     ax.xaxis.set_major_locator(locator)
-    ax.xaxis.set_major_formatter(ConciseDateFormatter(locator, show_offset=book.horizon_days < 366))
+    ax.xaxis.set_major_formatter(ConciseDateFormatter(locator, offset_formats=[""] + 5 * ["%Y"]))
 
 
 def _legend(figure: Figure, result: Result, handles: list[Artist]) -> None:

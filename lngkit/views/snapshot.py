@@ -156,11 +156,12 @@ def _draw_vessel(
 
 def _place_labels(ax: Axes, labels: list[tuple[str, float, float, bool]]) -> None:
     """Vessels first, each label on the first free side of its point. One with no free side is left out."""
-    taken = [Bbox([ax.transData.transform(label[1:3])] * 2).padded(9 if label[3] else 3) for label in labels]
+    marks = [(point, line.get_markersize()) for line in ax.lines for point in np.asarray(line.get_xydata())]
+    taken = [Bbox([ax.transData.transform(point)] * 2).padded(size / 2) for point, size in marks]
     for text, lon, lat, is_vessel in sorted(dict.fromkeys(labels), key=lambda label: not label[3]):
         look: dict[str, Any] = {"fontsize": 9.5, "fontweight": "bold"} if is_vessel else {"fontsize": 8}
         look |= {"color": INK, "parse_math": False, "path_effects": [withStroke(linewidth=2.5, foreground="white")]}
-        for away, (x, y) in product((5, 8, 12), SIDES):
+        for away, (x, y) in product((5, 8, 12, 17), SIDES):
             look |= {"ha": ("center", "left", "right")[x], "va": ("center", "bottom", "top")[y]}
             label = ax.annotate(text, (lon, lat), (away * x, away * y), textcoords="offset points", zorder=6, **look)
             box = label.get_window_extent()
