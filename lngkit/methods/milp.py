@@ -53,7 +53,8 @@ def solve(
     """
     if time.monotonic() >= deadline:
         return Outcome("time limit")
-    data, chain, inverse = problem.get_problem_data(cp.SCIP)
+    compiled: Any = problem.get_problem_data(cp.SCIP)
+    data, chain, inverse = compiled
     model = pyscipopt.Model()
     model.hideOutput()
     columns = _add_columns(model, data)

@@ -22,7 +22,12 @@ from lngkit.result import Limits, Progress, Result
 WASTE_FACTOR = 10.0  # ω, as a multiple of the book's highest price
 SELECTION_SHARE = 0.8
 NO_WASTE_M3 = 1e-3
-SETTINGS = {"presolving/maxrestarts": 0, "separating/maxroundsroot": 3, "separating/maxrounds": 0}
+SETTINGS = big_pairs.SETTINGS | {  # these only save time
+    "separating/maxroundsroot": 10,
+    "separating/maxrounds": 0,
+    "branching/relpscost/sbiterquot": 0.1,
+    "branching/relpscost/sbiterofs": 500,
+}
 
 
 @dataclass(frozen=True)
@@ -65,8 +70,8 @@ def baseline(network: Network, limits: Limits, clock: big_pairs.Clock) -> tuple[
     return base, replace(best, stopped=base.stopped if inserted.stopped == "done" else inserted.stopped)
 
 
-def insert(calls: Calls, trips: Table, deadline: float = math.inf, nodes: int = -1) -> Insertion:
-    """Solve the insertion model around these trips, within `nodes` of SCIP's tree if that is not -1.
+def insert(calls: Calls, trips: Table, deadline: float = math.inf, gap: float = 0.0, nodes: int = -1) -> Insertion:
+    """Solve the insertion model around these trips, to within `gap`, in at most `nodes` of SCIP's tree (-1: any).
 
     The first try forbids over-delivery, which is what a high enough ω would do. Only if that fails is it priced.
     """
@@ -75,7 +80,7 @@ def insert(calls: Calls, trips: Table, deadline: float = math.inf, nodes: int = 
     detours = around(calls, trips)
     for waste_usd_m3 in (None, WASTE_FACTOR * max(np.abs(calls.table.usd_m3).max(), 1.0)):
         problem, decisions = insertion_model(detours, waste_usd_m3)
-        outcome = milp.solve(problem, deadline, settings=SETTINGS | {"limits/nodes": nodes})
+        outcome = milp.solve(problem, deadline, gap, SETTINGS | {"limits/nodes": nodes})
         if outcome.found or outcome.status == "interrupt":
             break
     stopped = "done" if outcome.status == "optimal" else outcome.status

@@ -19,7 +19,9 @@ from lngkit.result import Limits, Progress, Result
 
 PENALTIES_USD_M3 = np.geomspace(10, 30_000, SIDE)
 REWARDS_USD = np.append(0.0, np.geomspace(10_000, 3_000_000, SIDE - 1))
-INSERTION_NODES = 2_000  # so that no one point takes all the time; unlike a time limit, this is repeatable
+# Proving an insertion optimal takes most of its time and gains little. Unlike a time limit, these limits repeat.
+INSERTION_GAP = 0.002
+INSERTION_NODES = 500
 
 
 class BlackBox:
@@ -35,8 +37,9 @@ class BlackBox:
             return Insertion(None, -math.inf, stopped=selection.stopped)
         key = selection.trips.tobytes()
         if key not in self._insertions:
-            calls = self._network.calls
-            self._insertions[key] = insertion.insert(calls, selection.trips, self._deadline, INSERTION_NODES)
+            self._insertions[key] = insertion.insert(
+                self._network.calls, selection.trips, self._deadline, INSERTION_GAP, INSERTION_NODES
+            )
         return self._insertions[key]
 
 
