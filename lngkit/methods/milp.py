@@ -53,8 +53,7 @@ def solve(
     """
     if time.monotonic() >= deadline:
         return Outcome("time limit")
-    compiled: Any = problem.get_problem_data(cp.SCIP)
-    data, chain, inverse = compiled
+    data, chain, inverse = problem.get_problem_data(cp.SCIP)
     model = pyscipopt.Model()
     model.hideOutput()
     columns = _add_columns(model, data)
@@ -83,7 +82,7 @@ def solve(
         return Outcome(status)
 
     best = model.getBestSol()
-    primal = np.array([best[column] for column in columns])
+    primal = np.array([model.getSolVal(best, column) for column in columns])
     solution = Solution(cp.OPTIMAL, model.getSolObjVal(best), {data["param_prob"].x.id: primal}, {}, {})
     for reduction, undo in reversed(list(zip(chain.reductions[:-1], inverse[:-1], strict=True))):
         solution = reduction.invert(solution, undo)
