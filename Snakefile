@@ -4,11 +4,7 @@ Results are committed, so the rules also have outputs that git ignores, and late
 That is what makes a fresh clone compute everything.
 """
 
-from snakemake.utils import validate
-
 configfile: "config.yaml"
-validate(config, "workflow/config.schema.yaml")
-
 include: "workflow/common.smk"
 
 localrules: verify, refresh, quick, test, lab

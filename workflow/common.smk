@@ -1,13 +1,32 @@
-"""Paths and small functions that the rules share."""
+"""The checked settings, and the paths and small functions that the rules share."""
 
 import fcntl
+import json
 import os
 import sys
 from pathlib import Path
 
+from snakemake.utils import validate
+
 sys.path.insert(0, str(workflow.basedir))
 from lngkit.synthetic.instances import PAPER
 from workflow import notebooks, sources
+
+
+def typed(value):
+    """Snakemake leaves `--config seeds=[0,1]` and `horizon_days=null` as text. Read such values as a file's are."""
+    if isinstance(value, dict):
+        return {key: typed(item) for key, item in value.items()}
+    if isinstance(value, list):
+        return [typed(item) for item in value]
+    try:
+        return json.loads(value)
+    except (TypeError, ValueError):
+        return value
+
+
+config.update(typed(config))
+validate(config, "config.schema.yaml")
 
 BOOKS, RESULTS, FIGURES = (Path(config["output"], name) for name in ("data/synthetic", "results", "figures"))
 COPIES, LOGS = RESULTS / "notebooks", RESULTS / "logs"
