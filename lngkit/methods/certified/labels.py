@@ -209,22 +209,20 @@ def joined(before: Any, after: Any) -> tuple[float, float]:
 
 
 @helper
-def _legs(rates: Floats, idle_m3_h: float, nm: float, open_h: float, call_h: float, last: bool, out: Floats) -> int:
-    """Fill `out` with (loss_m3, fuel_t, mode) for each mode worth sailing, and count them."""
-    if open_h < 0:
-        return 0
+def _sailings(rates: Floats, zone: int, nm: float, open_h: float, idle_m3_h: float, out: Floats) -> int:
+    """Fill `out` with (loss_m3 beyond idling, fuel_t, mode) for each mode that arrives in time, and count them."""
     if nm == 0:
-        out[0, 0], out[0, 1], out[0, 2] = (call_h if last else call_h + open_h) * idle_m3_h, 0.0, 0
+        out[0, 0], out[0, 1], out[0, 2] = 0.0, 0.0, 0
         return 1
     count, needed_kn = 0, nm / (open_h + ON_TIME_H)
-    for mode in range(len(rates)):
+    for mode in range(rates.shape[1]):
         row = 0
-        while 0 < rates[mode, row, 0] < needed_kn:
-            row += 1
-        if rates[mode, row, 0] > 0:
-            hours = nm / rates[mode, row, 0]
-            loss_m3 = hours * rates[mode, row, 1] + (call_h if last else call_h + open_h - hours) * idle_m3_h
-            out[count, 0], out[count, 1], out[count, 2] = loss_m3, hours * rates[mode, row, 2], mode
+        for faster in range(rates.shape[2]):
+            row += rates[zone, mode, faster, 0] < needed_kn
+        if rates[zone, mode, row, 0] < np.inf:
+            hours = nm / rates[zone, mode, row, 0]
+            out[count, 0] = hours * (rates[zone, mode, row, 1] - idle_m3_h)
+            out[count, 1], out[count, 2] = hours * rates[zone, mode, row, 2], mode
             count += 1
     return count
 
@@ -262,12 +260,14 @@ def sweep(
     options, useful = np.zeros((rates.shape[1], 3)), np.zeros((2, 2))
 
     # After `slow_days_nm` * nm days, every mode is at its slowest speed, so that one more day is one more idle day.
-    slow_days_nm = most_fuel_t_nm = longest_nm = 0.0
+    slow_days_nm = most_fuel_t_nm = longest_nm = fastest_kn = 0.0
     for zone in range(2):
         for mode in range(rates.shape[1]):
-            if rates[zone, mode, 0, 0] > 0:
+            if rates[zone, mode, 0, 0] < np.inf:
                 slow_days_nm = max(slow_days_nm, 1 / (24 * rates[zone, mode, 0, 0]))
                 most_fuel_t_nm = max(most_fuel_t_nm, rates[zone, mode, 0, 2] / rates[zone, mode, 0, 0])
+            for speed_kn in rates[zone, mode, :, 0]:
+                fastest_kn = max(fastest_kn, speed_kn if speed_kn < np.inf else 0.0)
     for distance in nm.flat:
         if distance < np.inf:
             longest_nm = max(longest_nm, distance)
@@ -319,7 +319,8 @@ def sweep(
                 if useful[zone, 0] == np.inf:
                     continue
                 p, newer, source, ways = newest[port, zone], -1, -1, 0
-                top_up_usd_m3 = fuel_usd_t = most_loss_m3 = least_loss_m3 = best_cash = 0.0
+                top_up_usd_m3 = fuel_usd_t = most_loss_m3 = least_loss_m3 = best_cash = idled_m3 = 0.0
+                slow_idle = -1.0  # the idle rate for which `options` holds the slowest sailings, if it does
                 while p >= 0:
                     piece, here = pieces[p], p
                     p = piece.older
@@ -333,15 +334,20 @@ def sweep(
                     if ready - piece.beaten_from >= slow_days:
                         continue
                     if piece.call != source:
+                        leaves, reaches = (piece.call, k) if forward else (k, piece.call)
+                        open_days = calls[reaches].day - calls[leaves].day - calls[leaves].days
+                        if open_days < 0 or (24.0 * open_days + 2 * ON_TIME_H) * fastest_kn < distance:
+                            continue
                         source = piece.call
-                        leaves, reaches = (source, k) if forward else (k, source)
-                        call_h = 24.0 * calls[leaves].days
-                        open_h = 24.0 * (calls[reaches].day - calls[leaves].day) - call_h
-                        ways = _legs(rates[zone], idle_m3_h[zone], distance, open_h, call_h, reaches == end, options)
+                        idle = 0.0 if reaches == end else idle_m3_h[zone]  # the last leg ends on arrival
+                        if open_days < slow_days or idle != slow_idle:
+                            ways = _sailings(rates, zone, distance, 24.0 * open_days, idle, options)
+                            slow_idle = idle if open_days >= slow_days else -1.0
+                        idled_m3 = 24.0 * (calls[leaves].days * idle_m3_h[zone] + open_days * idle)
                         top_up_usd_m3, fuel_usd_t = calls[leaves].top_up_usd_m3, calls[leaves].fuel_usd_t
                         most_loss_m3, least_loss_m3, best_cash = 0.0, np.inf, -np.inf
                         for option in range(ways):
-                            loss_m3 = options[option, 0]
+                            loss_m3 = idled_m3 + options[option, 0]
                             most_loss_m3, least_loss_m3 = max(most_loss_m3, loss_m3), min(least_loss_m3, loss_m3)
                             best_cash = max(best_cash, -top_up_usd_m3 * loss_m3 - fuel_usd_t * options[option, 1])
                     if ways == 0:
@@ -358,7 +364,7 @@ def sweep(
                     if memory < 0:
                         continue
                     for option in range(ways):
-                        loss_m3, mode = options[option, 0], int(options[option, 2])
+                        loss_m3, mode = max(idled_m3 + options[option, 0], 0.0), int(options[option, 2])
                         cash = -top_up_usd_m3 * loss_m3 - fuel_usd_t * options[option, 1]
                         low = piece.low if forward else max(piece.low, zones[zone, 0] + loss_m3)
                         if low > piece.high + NEAR_M3:

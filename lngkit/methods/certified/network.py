@@ -44,7 +44,7 @@ class Hull:
     vessel: Vessel
     zones_m3: Floats  # [zone, (lowest, highest)]
     idle_m3_h: Floats  # [zone]
-    rates: Floats  # [zone, mode, speed, (speed_kn, loss_m3_h, fuel_t_h)], slowest first, padded with speed 0
+    rates: Floats  # [zone, mode, speed, (speed_kn, loss_m3_h, fuel_t_h)], slowest first, padded with infinite speed
     ends: Records  # the start node and the end node
 
 
@@ -166,6 +166,7 @@ def _nodes(book: Book, prices: legs.Prices) -> Records:
 def _hull(book: Book, prices: legs.Prices, vessel: Vessel, end: int) -> Hull:
     tables = [[legs.rates(vessel, laden, mode) for mode in MODES] for laden in (False, True)]
     rates = np.zeros((2, len(MODES), max(len(table) for zone in tables for table in zone) + 1, 3))
+    rates[..., 0] = np.inf
     for zone in range(2):
         for mode, table in enumerate(tables[zone]):
             rates[zone, mode, : len(table)] = table

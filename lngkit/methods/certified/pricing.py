@@ -68,10 +68,10 @@ class Pricer:
 
     def _value(self, team: Team, mask: Mask, tolls: Floats, reach_usd: float | None) -> float:
         calls = self._tolled(team.hull, mask, tolls)
-        ahead = self._sweep(team.hull, calls)
+        ahead = self.sweep(team.hull, calls)
         best = max(_best(*ahead)[0], 0.0)
         if reach_usd is not None:
-            behind = self._sweep(team.hull, calls, (*ahead, best - reach_usd))
+            behind = self.sweep(team.hull, calls, (*ahead, best - reach_usd))
             through, level, pair = routes.meet(*ahead, *behind)
             team.regret_usd = team.regret_usd.copy()
             team.regret_usd[mask] = best - through
@@ -87,7 +87,7 @@ class Pricer:
         mask = mask.copy()
         while True:
             calls = self._tolled(hull, mask, tolls)
-            pieces, spans = self._sweep(hull, calls)
+            pieces, spans = self.sweep(hull, calls)
             value, at, level = _best(pieces, spans)
             steps = []
             while value > 0 and at >= 0:
@@ -124,7 +124,7 @@ class Pricer:
         calls["fee_usd"] += tolls[calls["contract"]]
         return calls
 
-    def _sweep(self, hull: Hull, calls: Records, guide: tuple[Records, Ints, float] | None = None) -> tuple[Records, Ints]:
+    def sweep(self, hull: Hull, calls: Records, guide: tuple[Records, Ints, float] | None = None) -> tuple[Records, Ints]:
         """The pieces and spans of a sweep, backward if it has a guide. They last until this thread's next such."""
         way = -1 if guide else 1
         guide = guide or (np.empty(0, labels.PIECE), np.empty((0, 3), np.int64), 0.0)
