@@ -36,9 +36,9 @@ PIECE = np.dtype(
 RECALL = 6  # contracts that a call can recall, each a bit of `memory`
 MEMORIES = 1 << RECALL
 NEVER = 2**30
-NEAR_M3 = 1e-6  # an interval that is empty by less than this is a point
-TIE_M3 = 1e-8
-TIE_USD = 1e-4
+NEAR_M3 = 1e-4  # an interval that is empty by less than this is a point
+TIE_M3 = 1e-5  # levels and values this close count as equal, or rounding would breed slivers without end
+TIE_USD = 1e-2
 
 FULL, STOPPED = -1, -2
 
@@ -66,14 +66,14 @@ def _uncovered(low: float, high: float, base: float, slope: float, by: Any) -> t
     if by.low > high + TIE_M3 or by.high < low - TIE_M3:
         return low, high
     left, right = max(low, by.low), min(high, by.high)
-    lead_left = by.base - base + (by.slope - slope) * left + TIE_USD
-    lead_right = by.base - base + (by.slope - slope) * right + TIE_USD
-    if lead_left < 0 and lead_right < 0:
+    lead_left = by.base - base + (by.slope - slope) * left
+    lead_right = by.base - base + (by.slope - slope) * right
+    if lead_left < -TIE_USD and lead_right < -TIE_USD:
         return low, high
-    if lead_left < 0:
-        left += (right - left) * lead_left / (lead_left - lead_right)
-    elif lead_right < 0:
-        right = left + (right - left) * lead_left / (lead_left - lead_right)
+    if lead_left < -TIE_USD:
+        left += (right - left) * lead_left / (lead_left - max(lead_right, 0.0))
+    elif lead_right < -TIE_USD:
+        right += (left - right) * lead_right / (lead_right - max(lead_left, 0.0))
     if left <= low + TIE_M3:
         return (np.inf, -np.inf) if right >= high - TIE_M3 else (max(low, right), high)
     return (low, min(high, left)) if right >= high - TIE_M3 else (low, high)
