@@ -20,6 +20,8 @@ rule all:
         PLOTS,
         LOGS / "snapshot.done",
         FIGURES / "snapshot.png",
+        LOGS / "paper.done",
+        Path(config["output"], "paper/paper.pdf"),
         finished("01_first_plan", "02_instances", *METHODS.values(), "08_results", "09_what_if"),
 
 
@@ -111,6 +113,7 @@ rule refresh:
 
 include: "workflow/tutorials.smk"
 include: "workflow/studies.smk"
+include: "workflow/paper.smk"
 
 
 # So that bare `snakemake` knows the same words as ./run.

@@ -1,0 +1,57 @@
+"""How figures are compared, and how a comparison is put in words."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+from itertools import pairwise
+
+import pandas as pd
+
+NOISE = 1e-4  # a smaller relative difference is a tie
+SPACE = "\N{NO-BREAK SPACE}"
+
+
+def gain(profit: pd.DataFrame, method: str, over: str = "big-pairs") -> pd.Series:
+    """The relative gain, on the instances that both methods ran on. Over a profit of nothing it is infinite."""
+    both = profit[[method, over]].dropna()
+    return ((both[method] - both[over]) / both[over].abs()).fillna(0.0)
+
+
+def shortfall(profit: pd.Series, bound: pd.Series) -> pd.Series:
+    """The share of the bound that is not earned."""
+    return (1 - profit / bound).fillna(0.0)[profit.notna()]
+
+
+def steps(profit: pd.DataFrame) -> pd.Series:
+    """The relative change in each method's profit from a variant to the next more flexible one."""
+    names = sorted(name for name in profit.index if name.startswith("V"))
+    changes = {
+        f"{method} from {stiff} to {loose}": change
+        for stiff, loose in pairwise(names)
+        if stiff[:2] == loose[:2]
+        for method, change in gain(profit.T, loose, stiff).items()
+    }
+    return pd.Series(changes, dtype=float)
+
+
+def number(value: float, digits: int = 1, sign: str = "") -> str:
+    return f"{value:{sign}z,.{digits}f}".replace("-", "\N{MINUS SIGN}").replace("inf", "∞") if pd.notna(value) else ""
+
+
+def percent(share: float, digits: int = 1, sign: str = "") -> str:
+    return f"{number(100 * share, digits, sign)}{SPACE}%"
+
+
+def span(values: pd.Series, unit: str = "%", digits: int = 1, sign: str = "") -> str:
+    """From the least value to the greatest. With the unit "%", the values are shares."""
+    low, high = (number(end * (100 if unit == "%" else 1), digits, sign) for end in (values.min(), values.max()))
+    return f"{low}{SPACE}{unit}" if low == high else f"{low} to {high}{SPACE}{unit}"
+
+
+def count(holds: pd.Series) -> str:
+    return f"{holds.sum()} of {len(holds)}"
+
+
+def listed(words: Iterable[str]) -> str:
+    *most, last = words
+    return f"{', '.join(most)} and {last}" if most else last

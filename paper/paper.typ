@@ -1,0 +1,349 @@
+// Build with ./run, or with `python -m paper` once the results exist. Nothing that depends on a run is typed here.
+#import "style.typ": *
+#import "schemes.typ": decomposition, multistart-loop
+#let (original, says, settings, studies, tables) = facts
+#let (production,) = original
+#let seconds(method) = [#settings.at(method).time_limit~s]
+#let source(number) = link(label("source-" + str(number)), [\[#number\]])
+#let absent(study) = notice[The files of this study are absent, so nothing is reported. #raw("./run " + study) writes them.]
+
+#show: report.with("Planning LNG trades and voyages: a replication, with a proven bound")
+
+#if not facts.paper_sized {
+  notice[*A miniature run.* These instances are smaller than the original's. The figures and verdicts below show that
+    the workflow runs, and are no evidence about the original.]
+}
+
+#pad(x: 1cm, y: 0.3em, text(size: 10pt)[
+  *Abstract.* Iudin and colleagues #source(1) plan the trades and voyages of a fleet of liquefied natural gas (LNG)
+  carriers with a multistart heuristic. Their code and data are private. We rebuild their methods from the text, and run
+  them on #facts.instances synthetic instances#if facts.paper_sized [ of the same sizes]. Multistart earns
+  #says.multistart_gain more than the baseline, where they report #original.artificial_gain_pct.first() to
+  #original.artificial_gain_pct.last()~%. A gain over a baseline cannot say how much is left, so we add a method that
+  proves an upper bound on the profit. Multistart is #says.multistart_shortfall short of that bound, and the new method's
+  own plans at most #says.largest_gap. Of the #facts.claims.len() claims that we draw from the original, #facts.tally.
+])
+
+= The problem
+
+A trader has a few LNG carriers on charter for two or three years, and a _book_ of some hundreds of contracts that she may
+take or leave. A contract buys or sells at one port, on one day of a window, any volume within a range, at a price that is
+known for each day. A _plan_ gives each vessel a route: its calls, their days and volumes, and the fuel for each leg
+between them. No contract may be served twice. The aim is the greatest profit, which is sales less purchases, fuel and
+port fees.
+
+The tank makes this harder than routing. LNG boils off all the time, and a vessel may also burn it, at a rate that depends
+on speed and load. A half-full tank sloshes, so a vessel may sail only when nearly empty, _in ballast_, or nearly full,
+_laden_. With capacity $Q$, the level at both ends of a leg must lie in the same one of two zones,
+$ [h, thin alpha Q] quad "or" quad [beta Q, thin gamma Q], $
+where $h$ is the least that must stay aboard, $alpha$ and $beta$ are usually a quarter and three quarters, and $gamma$ is just
+under one. A vessel may _top up_ at the port's price, by no more than the next leg will lose. Nothing may be dumped.
+
+So a cargo need not go to one buyer. Within a zone there is room for a few small sales on the way, and a volume chosen at
+one call limits the choices at all later ones. A sell is _small_ if its least volume is under a quarter of the largest
+vessel, and a contract is _flexible_ if it is small or has a range of volumes. The original asks what this flexibility
+earns over carrying each cargo whole.
+
+We wrote the rules down once (`docs/rules.md`), and a checker applies them to a finished plan. Every profit of ours in this
+report is the checker's.
+
+= The original's methods
+
+*Big pairs* is the baseline. A _trip_ takes one vessel from a buy on some day to a sell on some day, or back in ballast,
+and its profit $P_t$ can be worked out beforehand. An integer programme picks trips that join into one route for each
+vessel and use no contract twice.
+
+*Insertion* keeps the calls of big pairs and their order. A second programme may add small sells between them, each on the
+middle day of its window, and chooses all volumes afresh. Since the big calls fix the zone of every leg, the sloshing rule
+becomes a pair of linear limits.
+
+*Multistart* repeats the two from different starting points (@loop). The best whole-cargo plan is not always the best one to
+insert into, so big pairs is given the altered values
+$ pi_t = P_t - O w_t + R y_t . $
+Here $w_t$ is the volume that trip $t$ must buy and cannot deliver, which small sells may absorb later, and $y_t$ counts the
+small sells within its reach. A tensor-train optimiser looks for the penalty $O$ and the reward $R$ that lead to the best
+final plan.
+
+#figure(multistart-loop, caption: [The multistart loop. Each turn is one _evaluation_, and solves two integer programmes.]) <loop>
+
+*Rolling* is our name for the method of the original's appendix. One mixed-integer programme (MIP) gives each contract a
+vessel and a position in that vessel's sequence. It is simplified: every call is on the middle day of its window, and every
+leg is sailed on LNG. It is also solved piece by piece, in our case #facts.period_days days at a time (@halves).
+
+#figure(decomposition, caption: [The half-year decomposition, for one vessel. The route stands up to its last load, where
+  the next solve begins. The sales after that load are decided again, and here a later sale replaces one.]) <halves>
+
+== Where we depart
+
+The original's optimiser, TetraOpt, is not public. We use the tensor-train cross approximation of teneva #source(2), on a
+grid of #facts.grid_side by #facts.grid_side values of $O$ and $R$. It stops after #settings.multistart.evaluations
+evaluations, where the original stops after #original.search_minutes minutes, since a count repeats on another machine. Like the
+original, we solve both programmes with SCIP. We first drop trips that provably are in no optimal plan, and the
+insertions within the loop stop at a small gap or a node limit.
+
+Some of the text cannot be followed as printed. The insertion objective has the signs of sales and purchases reversed, and
+has no cost of fuel. Its purchases outside contracts have no upper limit, which would make any cheap port an endless
+supplier. `docs/departures.md` lists each such repair, and each choice that we made where the text is silent.
+
+The original solves the appendix's MIP with a commercial solver, in #production.rolling_minutes minutes. We give SCIP
+#if "rolling" in settings { seconds("rolling") } else [a short time] in all, and a greedy start solution for each period.
+@rolling says what that does to the comparison.
+
+= A method that proves its bound
+
+None of these methods can tell how far it is from the best plan. Our method, *certified*, returns a plan together with a
+number that no plan can exceed. It has none of their restrictions on days, fuels or the order of big and small calls. Like
+them, it sails each leg at the slowest speed of the chosen fuel that arrives in time, and "every plan" below means every
+plan of that kind.
+
+== The bound
+
+Only one rule ties the vessels together: a contract is served at most once. We drop it, and charge a _toll_ $lambda_c$ for
+each call under contract $c$. This is a Lagrangian relaxation. Let $cal(R)_v$ be a set that holds every valid route of
+vessel $v$, with its days, volumes and fuels. Let $p(r)$ be the profit of route $r$, and $lambda(r)$ the sum of its tolls.
+Our books may also mark a contract as required; in the original all are optional.
+
+#block(inset: (x: 1em), breakable: false)[
+  *Proposition.* If $lambda_c >= 0$ for every optional contract, then no plan earns more than
+  $ B(lambda) = sum_c lambda_c + sum_v max(0, thin max_(r in cal(R)_v) (p(r) - lambda(r))) . $
+]
+#block(inset: (x: 1em), breakable: false)[
+  _Proof._ Take a plan in which the vessels $v in U$ sail the routes $r_v$, and let $S$ be the contracts that it serves.
+  Each of them is served once, so the routes' tolls add up to those of $S$, and the plan's profit is
+  $ sum_(v in U) p(r_v) = sum_(c in S) lambda_c + sum_(v in U) (p(r_v) - lambda(r_v)) . $
+  A contract outside $S$ is optional, so its toll is not negative, and the first sum is at most $sum_c lambda_c$. In the
+  second, each $r_v$ is in $cal(R)_v$, so its term is at most that vessel's maximum. An unused vessel adds nothing to the
+  profit, and at least nothing to $B(lambda)$. #h(1fr) $square$
+]
+
+Two things follow. The tolls need not be optimal, so they may come from any heuristic, and no solver's tolerance enters the
+bound. And $cal(R)_v$ may hold routes that are not valid, which can only raise it. What must be exact is the inner maximum.
+
+== One vessel's best route
+
+A _node_ is a contract on one day of its window. Legs lead forward in time, so one _sweep_ over the nodes in order of date
+finds the best route by dynamic programming. The label of a node is a function $f(ell)$: the most that the vessel can have
+earned, after tolls, if it is there with level $ell$ in its tank. A purchase of $q$ at the unit price $u$ turns $f$ into
+$ g(ell) = max_(q_min <= q <= q_max) (f(ell - q) - u q) - lambda_c . $
+A sale is the same with the signs changed. So is a leg, on which the level falls by the loss and rises by a top-up, and
+whose two ends are cut to one zone. Where several legs reach a node, its label is their upper envelope. Each of these steps
+takes a piecewise-linear function to another, so the labels are kept exactly, as lists of straight pieces. There is no grid
+of levels, whose rounding could lose the best route and with it the proof. The sweep is compiled with Numba.
+
+A route could return to a contract on a later day of its window. Each piece carries a short memory of contracts already
+served, which forbids that. Whatever it forgets only adds routes to $cal(R)_v$, so the bound stands.
+
+== Tolls, plans and branching
+
+A backward sweep, joined to the forward one, gives the best route through every node. The edges of such routes enter a
+_pool_, in which parts of different routes recombine. New tolls come from minimising $B$ over the pool, with each maximum
+smoothed to a log-sum-exp so that L-BFGS-B applies; at the very end HiGHS solves the exact linear programme. The pool lacks
+routes, so its value proves nothing. Only a sweep over all open nodes counts for the bound.
+
+Plans come from a dive, which hands the contested contracts to vessels in order of time, and from re-planning a few vessels
+and months at once. Branch and price closes the gap that is left. The _regret_ of a node is how much less the best tolled
+route through it earns than the best of all. By the proof above, a plan that sends the vessel there earns at most
+$B(lambda)$ less that regret, so the node is closed once that is within the wanted gap of the best plan. Every plan lies
+in some branch, open or closed, and the bound that we report covers them all.
+
+The proof is about the method, and the code could still be wrong. Property tests compare it on small books with an
+independent arc-flow MIP (`tests/exact.py`), and the workflow fails if any method's plan exceeds a bound.
+
+= Results
+
+== Instances and settings
+
+The original sampled its artificial instances from private production data with SDV. It gives their sizes, but not their
+contents. We sample ours with SDV's Gaussian copula #source(3). The project's source book is built from public
+terminal positions, prices and vessel data, with contracts that we assumed (`docs/instances.md`). Nothing is tuned to the
+original's profits, which therefore compare with ours only in kind.
+
+@instances gives the sizes#if facts.paper_sized [, which are exactly the original's]. The instances named A are separate
+samples. Each V family is one root, made stiffer step by step by dropping small sells and fixing volumes, so that a plan of
+a stiffer variant is also a plan of every more flexible one.
+
+#figure(
+  ruled(
+    ([instance], [vessels], [buys], [sells], [small sells], [flexible buys], [flexible sells], [flexible, %], [days]),
+    tables.instances,
+  ),
+  caption: [The instances, counted from their files.],
+) <instances>
+
+Multistart has at most #seconds("multistart"). Certified stops at a proven gap of
+#calc.round(100 * settings.certified.gap, digits: 4)~%, or after #seconds("certified"). It uses all cores, and the other
+methods one each; the README names the machine of the committed run. Leaving aside rolling, which is meant to use its time, #says.cut_short.
+
+== Profit and time
+
+#let methods = ([big \ pairs], [insertion], [multistart], [rolling], [certified])
+#figure(
+  ruled(
+    (
+      [], over(6)[profit, M\$], over(6)[time, s],
+      [instance], ..methods, [bound], ..methods.slice(0, 3), [to its \ best], ..methods.slice(3),
+    ),
+    tables.profits,
+    inset: (x: 3pt, y: 2.8pt),
+  ),
+  caption: [Profit and run time, set-up included, for the first seed. "To its best" is when multistart found the plan that
+    it returned, which is the time that the original reports. A blank was not run.],
+) <profits>
+
+#figure(
+  ruled(
+    (
+      [], over(2)[original's gain, %], over(4)[our gain, %], over(2)[short of the bound, %],
+      [instance], [insertion], [multistart], [insertion], [multistart], [rolling], [certified], [multistart], [certified],
+    ),
+    tables.gains,
+    columns: (auto,) + (1fr,) * 8,
+  ),
+  caption: [Gain over big pairs, and distance from the proven bound. The original's gains are computed from its table of
+    results #source(1). Its instances share only names and sizes with ours.],
+) <gains>
+
+@profits has the profits and times, and @gains the comparisons. Over big pairs, insertion gains #says.insertion_gain and
+multistart #says.multistart_gain. In the original's table they gain #says.their_insertion_gain and
+#says.their_multistart_gain. The median gain of multistart is #says.median_gain here and #says.their_median_gain there.
+The #original.abstract_gain_pct~% in the original's abstract is the top of its range.
+
+The bound shows what these gains leave. Multistart is #says.multistart_shortfall short of it, and certified at most
+#says.largest_gap. Certified earns more than multistart on #says.certified_ahead instances (#says.certified_change).
+#says.losses It takes #says.certified_seconds against multistart's #says.multistart_seconds, and ends sooner on
+#says.certified_sooner. @snapshot shows one of its plans.
+
+#figure(
+  image("snapshot.pdf", width: 92%),
+  caption: [Certified's plan for #facts.shown, half way through the charters.],
+) <snapshot>
+
+== Flexibility
+
+Within a family the best possible profit can only rise with flexibility#if facts.families != () [ (@flexibility)]. Where a
+method's profit falls, it has missed a plan. In the original's own table, #says.their_falls, although its text says that the
+profit grows in each case. #says.flexibility
+
+#if facts.families != () [
+  #figure(
+    grid(columns: facts.families.len(), ..facts.families.map(name => image("flexibility_" + name + ".pdf", width: 8.2cm))),
+    caption: [Profit against the share of flexible contracts.],
+  ) <flexibility>
+]
+
+== The decomposed MIP <rolling>
+
+On its production data the original finds +#production.rolling_gain_pct~% for the decomposed MIP and
++#production.multistart_gain_pct~% for multistart. #says.rolling Our figure measures what the appendix's
+simplifications and decomposition allow, given our start solution. It does not measure what a commercial solver finds in
+#production.rolling_minutes minutes.
+
+= Three questions that the original leaves open
+
+Each study is a long run of its own, outside the default workflow. This report reads the files that it last wrote.
+
+== Does the tensor train help?
+
+The original tries no other way to pick $O$ and $R$. We give the same grid and the same number of evaluations to random
+search, to an even lattice, and to Optuna's tree-structured Parzen estimator (TPE) #source(4).
+#if studies.search == none { absent("search") } else [
+  A difference counts if a Mann–Whitney test over the seeds finds it, at a level of #studies.search.level shared among the
+  comparisons. #studies.search.sentence #studies.search.moral @search shows the landscape. This is one book and two
+  parameters, and says nothing about tensor trains in many dimensions.
+
+  #figure(
+    image("search.pdf", width: 94%),
+    caption: [Above: the profit at each point $(O, R)$, with the points that each search tried for one seed. Grey points
+      give no valid plan, and the star is a best point. Below: the mean best profit so far, with the middle half of the
+      seeds shaded, and each seed's final profit.],
+  ) <search>
+]
+
+== Where does multistart's shortfall come from?
+
+We take one freedom at a time out of the book, and solve what is left with certified. Without _small discharges_, every
+sale is at least a quarter of the largest vessel. Without _volume ranges_ or _days within windows_, each contract is held to
+the middle of its range or window. Without _large lots to small sells_, a small sell takes at most that quarter.
+If the full book has profit
+$P$ and bound $B$, and the narrowed one $P'$ and $B'$, the freedom is worth between $P - B'$ and $B - P'$.
+
+#if studies.freedoms == none { absent("freedoms") } else [
+  #studies.freedoms.sentence The freedoms overlap, so the worths in @freedoms do not add up to the shortfall.
+
+  #figure(
+    kind: image,
+    {
+      image("freedoms.pdf", width: 100%, height: 4.6cm, fit: "contain")
+      ruled(([freedom], [worth, of the bound], [certified without it beats multistart on]), studies.freedoms.table)
+    },
+    caption: [What each freedom is worth. A bar reaches the least that is proven, and its whisker the most.],
+  ) <freedoms>
+]
+
+== Do the conclusions hold on other samples?
+
+The instances are one draw, so we draw again with other seeds.
+#if studies.samples == none { absent("samples") } else [
+  #studies.samples.sentence All draws come from one source book, so @samples tests the luck of the draw and not the source.
+
+  #figure(
+    image("samples.pdf", width: 100%, height: 5cm, fit: "contain"),
+    caption: [Each method's share of the bound on further samples. A line joins the methods on one sample.],
+  ) <samples>
+]
+
+= What replicates
+
+@claims sets each empirical claim of the original beside our evidence. The verdicts are computed by one rule: _yes_ if the
+claim holds in every case that we ran, _in part_ if in some, and _no_ if in none. A gain counts if it is above #facts.noise.
+Of the #facts.claims.len() claims, #facts.tally.
+
+A _no_ means that we did not find the effect with our data and our code. It does not show that the original's figure is
+wrong. And a _yes_ in the first two rows is cheap: each stage starts from the plan of the one before, so it cannot lose, and
+only the size of its gain is news.
+
+#figure(
+  ruled(
+    ([claim], [the original's evidence], [ours], [replicates]),
+    facts.claims.map(row => (row.claim, row.theirs, row.ours, strong(row.verdict))),
+    columns: (1.35fr, 1fr, 1.1fr, auto),
+    align: left,
+    inset: (x: 4.5pt, y: 3.5pt),
+    fill: (_, y) => if calc.odd(y) { colours.faint.lighten(55%) },
+  ),
+  caption: [The original's claims. \*Tested on synthetic data with rolling, which includes our greedy start (@rolling).],
+) <claims>
+
+= Limits
+
+*The data are synthetic.* Our books cannot match the original's in prices, geography or the volumes that buyers accept. The
+size of every gain depends on these, and so does multistart's shortfall. The profits are not forecasts of any real trade.
+
+*Prices are known.* Every method sees years of prices and contracts in advance. A real trader does not, so an optimal plan
+here is the best in hindsight, and need not be a robust one.
+
+*A vessel has one tank.* Real carriers have several, and can keep some full and others empty. They can split cargoes in ways
+that this model forbids. Berths, weather and the cost of charters are not modelled either.
+
+*The bound is for slowest-speed plans.* The checker accepts a leg sailed faster than it need be, and such a plan can exceed
+the bound, for instance by burning off LNG that would not fit in a zone. The bound is computed in floating-point arithmetic.
+
+*The heuristics are our reading of a text.* The original's code may do better or worse. Its run times come from another
+machine and another implementation, and are no race with ours.
+
+#heading(numbering: none)[Reproducing this report]
+
+`./run` samples the instances, runs every method and builds this PDF. `./run studies` repeats the long studies. Our figures,
+the comparisons and the verdicts are computed from the files in `results/` and `figures/`, and the original's figures are
+in `paper/original.toml`. `NOTICE.md` credits the data.
+
+#heading(numbering: none)[References]
+
+#set text(size: 9.5pt)
+#set par(justify: false)
+#set enum(numbering: "[1]")
++ S. Iudin, M. Veshchezerova, K. Tsarova, G. Tadumadze, V. Shete, J.-K. Hao and M. Perelshtein. _Multistart Large
+  Neighborhood Search for the liquefied natural gas transportation and trading over long-term time horizons._ Preprint. <source-1>
++ teneva, a Python package for the tensor-train format. Documentation of its function `cross`. <source-2>
++ SDV, the Synthetic Data Vault. Documentation of `GaussianCopulaSynthesizer`, #link("https://docs.sdv.dev")[docs.sdv.dev]. <source-3>
++ Optuna. Documentation of `TPESampler`, #link("https://optuna.readthedocs.io")[optuna.readthedocs.io]. <source-4>
