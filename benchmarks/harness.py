@@ -1,0 +1,179 @@
+"""What the benchmarks share: a measured run in a process of its own, the CSV of runs, and the pages drawn from it."""
+
+from __future__ import annotations
+
+import math
+import multiprocessing
+import os
+import platform
+import re
+import resource
+import sys
+import time
+from collections.abc import Callable, Iterable
+from concurrent.futures import ProcessPoolExecutor
+from concurrent.futures.process import BrokenProcessPool
+from functools import partial
+from pathlib import Path
+from typing import Any, NamedTuple
+
+import pandas as pd
+
+import lngkit
+from lngkit.result import DEFAULT_GAP, relative_gap
+
+ROOT = Path(__file__).resolve().parents[1]
+RESULTS = ROOT / "benchmarks" / "results"
+WORKED = ROOT / "tests" / "books"
+SOLVERS = {"SCIP": "scip", "HiGHS": "highs"}
+COLUMNS = (
+    *("case", "run", "method", "time_limit", "target_gap", "vessels", "contracts", "contract_days"),
+    *("profit_usd", "bound_usd", "gap", "seconds", "memory_mb", "stopped", "machine"),
+)
+
+
+class Run(NamedTuple):
+    """A method, or a solver on the plain MILP. A case has one row for each `run`, which is the run's name."""
+
+    run: str
+    method: str
+    time_limit: float
+    target_gap: float = DEFAULT_GAP
+
+
+def record(path: Path, jobs: Iterable[tuple[str, Callable[[], lngkit.Book], Run]]) -> None:
+    """Measure each (case, maker of its book, run), and put its row into the CSV as soon as it ends."""
+    _apart(partial(lngkit.read_book, WORKED / "tiny"), Run("compile", "certified", 60))
+    path.parent.mkdir(parents=True, exist_ok=True)
+    for case, make_book, run in jobs:
+        print(f"{case}, {run.run}, at most {run.time_limit:g} s: ", end="", flush=True)
+        row = {"case": case, **run._asdict(), **_apart(make_book, run), "machine": _machine()}
+        rows = pd.read_csv(path).to_dict("records") if path.exists() else []
+        latest = {(each["case"], each["run"]): each for each in (*rows, row)}
+        draft = path.with_suffix(".tmp")
+        pd.DataFrame(latest.values(), columns=COLUMNS).to_csv(draft, index=False)
+        draft.replace(path)
+        print(", ".join(f"{key} {row[key]}" for key in COLUMNS[8:-1] if row.get(key) is not None), flush=True)
+
+
+def _apart(make_book: Callable[[], lngkit.Book], run: Run) -> dict[str, Any]:
+    with ProcessPoolExecutor(1, multiprocessing.get_context("spawn")) as process:
+        try:
+            return process.submit(_measure, make_book, run).result()
+        except BrokenProcessPool:
+            return {"stopped": "killed"}
+
+
+def _measure(make_book: Callable[[], lngkit.Book], run: Run) -> dict[str, Any]:
+    book, started = make_book(), time.perf_counter()
+    try:
+        profit_usd, bound_usd, stopped = (_plain_milp if run.method in SOLVERS else _method)(book, run)
+    except (lngkit.InputError, lngkit.NoPlanError) as error:
+        profit_usd, bound_usd = None, None
+        stopped = f"{'refused' if isinstance(error, lngkit.InputError) else 'no plan'}: {' '.join(str(error).split())}"
+    seconds = time.perf_counter() - started
+    peak = max(resource.getrusage(who).ru_maxrss for who in (resource.RUSAGE_SELF, resource.RUSAGE_CHILDREN))
+    return {
+        "vessels": len(book.vessels),
+        "contracts": len(book.contracts),
+        "contract_days": sum((contract.last_date - contract.first_date).days + 1 for contract in book.contracts),
+        "profit_usd": None if profit_usd is None else round(profit_usd),
+        "bound_usd": None if bound_usd is None else round(bound_usd),
+        "gap": None if profit_usd is None or bound_usd is None else round(relative_gap(profit_usd, bound_usd), 8),
+        "seconds": round(seconds, 2),
+        "memory_mb": round(peak * (1 if sys.platform == "darwin" else 1024) / 1e6),
+        "stopped": stopped,
+    }
+
+
+def _method(book: lngkit.Book, run: Run) -> tuple[float | None, float | None, str]:
+    result = lngkit.solve(book, run.method, time_limit=run.time_limit, gap=run.target_gap)
+    return result.profit_usd, result.bound_usd, result.stopped
+
+
+def _plain_milp(book: lngkit.Book, run: Run) -> tuple[float | None, float | None, str]:
+    sys.path.insert(0, str(ROOT / "tests"))
+    import exact
+
+    answer = exact.solve(book, SOLVERS[run.method], run.time_limit)
+    bound_usd = answer.bound_usd if math.isfinite(answer.bound_usd) else None
+    if answer.plan is None:
+        return None, bound_usd, "time limit, no plan"
+    report = lngkit.check(book, answer.plan)
+    if not report.valid:
+        return None, bound_usd, "its plan breaks a rule"
+    return report.profit_usd, bound_usd, "gap" if answer.bound_usd - answer.objective_usd < 100 else "time limit"
+
+
+def _machine() -> str:
+    info = Path("/proc/cpuinfo")
+    model = re.search(r"model name\s*: (.*)", info.read_text()) if info.exists() else None
+    cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
+    return f"{cores} cores of {model[1] if model else platform.machine()}, Python {platform.python_version()}"
+
+
+def read(path: Path) -> pd.DataFrame:
+    """The runs in order of size, each with its share of the best profit that is known for its case."""
+    if not path.exists():
+        sys.exit(f"there is no {path} to draw from: run some cases first")
+    runs = pd.read_csv(path)
+    reference_usd = runs.case.map(pd.read_csv(WORKED / "reference.csv", index_col="book").plan_profit_usd)
+    best_usd = pd.concat([runs.groupby("case").profit_usd.transform("max"), reference_usd], axis=1).max(axis=1)
+    runs = runs.assign(share=runs.profit_usd / best_usd, size=runs.vessels * runs.contract_days)
+    runs["size"] = runs.groupby("case")["size"].transform("max")
+    return runs.sort_values(["size", "case"], kind="stable")
+
+
+SHOWN: dict[str, tuple[str, Callable[[Any], str]]] = {
+    "vessels": ("vessels", "{:.0f}".format),
+    "contracts": ("contracts", "{:,.0f}".format),
+    "contract_days": ("contract-days", "{:,.0f}".format),
+    "time_limit": ("limit, s", "{:g}".format),
+    "target_gap": ("target gap", "{:.2%}".format),
+    "profit_usd": ("profit, M$", lambda usd: f"{usd / 1e6:,.1f}"),
+    "bound_usd": ("bound, M$", lambda usd: f"{usd / 1e6:,.1f}"),
+    "share": ("of best known", "{:.2%}".format),
+    "gap": ("proven gap", "{:.3%}".format),
+    "seconds": ("time, s", "{:.1f}".format),
+    "memory_mb": ("memory, MB", "{:,.0f}".format),
+}
+
+
+def section(title: str, text: str, runs: pd.DataFrame, columns: str) -> str:
+    """A heading, a few words and a table of the named columns; nothing if there are no such runs."""
+    if runs.empty:
+        return ""
+    table = {}
+    for column in columns.split():
+        heading, show = SHOWN.get(column, (column, str))
+        table[heading] = ["" if pd.isna(value) else show(value) for value in runs[column]]
+    sides = ["right" if column in SHOWN else "left" for column in columns.split()]
+    markdown = pd.DataFrame(table).to_markdown(index=False, disable_numparse=True, colalign=sides)
+    return f"## {title}\n\n{text}\n\n{markdown}\n\n"
+
+
+def publish(path: Path, title: str, runs: pd.DataFrame, sections: list[str], series: dict[str, pd.DataFrame]) -> None:
+    """Write the page beside the CSV, with a figure of each series' time, memory and gap against size."""
+    from lngkit.views.style import save_figure, subplots
+
+    figure, axes = subplots(1, 3, size=(11, 3.6), sharex=True)
+    for (label, rows), marker in zip(series.items(), "osD^vP", strict=False):
+        for ax, values in zip(axes, (rows.seconds, rows.memory_mb, 100 * rows.gap), strict=True):
+            look = {"fillstyle": "none", "clip_on": rows.empty, "label": label if len(rows) else None}
+            ax.plot(rows["size"], values, marker, **look)
+    axes[0].set_yscale("symlog", linthresh=1, linscale=0.3)
+    axes[2].set_yscale("symlog", linthresh=0.01, linscale=0.5)
+    tops = 1.5 * runs.seconds.max(), 1.1 * runs.memory_mb.max(), 100
+    for ax, label, top in zip(axes, ("time (s)", "peak memory (MB)", "proven gap (%)"), tops, strict=True):
+        ax.set(xscale="log", xlabel="vessels × contract-days", ylabel=label, ylim=(0, top))
+        ax.set_xlim(runs["size"].min() / 2, runs["size"].max() * 2)
+        ax.yaxis.set_major_formatter("{x:,g}")
+    figure.legend(*axes[0].get_legend_handles_labels(), loc="outside upper center", ncols=len(series), frameon=False)
+    save_figure(figure, path.with_suffix(""))
+
+    head = (
+        f"# {title}\n\nDrawn by `python benchmarks/{path.stem}.py --draw` from [{path.name}]({path.name}). "
+        f"Measured on {'; '.join(runs.machine.unique())}.\n\n"
+        f"![Time, peak memory and proven gap against size]({path.stem}.png)\n\n"
+    )
+    path.with_suffix(".md").write_text((head + "".join(sections)).rstrip() + "\n", encoding="utf-8")
