@@ -102,10 +102,19 @@ class Network:
             return 0.0, 0.0
         nodes = np.concatenate([self.nodes, *(hull.ends for hull in self.hulls)])
         tank_m3 = max(hull.zones_m3[1, 1] for hull in self.hulls)
-        trade = -nodes["side"] * nodes["trade_usd_m3"] * np.minimum(nodes["most_m3"], tank_m3)
-        worst, best = np.zeros((2, len(self.required)))
-        np.minimum.at(worst, nodes["contract"], np.minimum(trade, 0.0) - nodes["fee_usd"])
-        np.maximum.at(best, nodes["contract"], np.maximum(trade, 0.0) - nodes["fee_usd"])
+        loaded_m3 = nodes["side"] * np.minimum(nodes["most_m3"], tank_m3)
+
+        def gains(usd: Floats) -> float:
+            """The sum over contracts of the most that each can add."""
+            most = np.zeros(len(self.required))
+            np.maximum.at(most, nodes["contract"], usd)
+            return float(most.sum())
+
+        # No more is sold than is bought or aboard, so LNG may be given any worth of 0 or more inside the tank.
+        aboard_m3 = sum(hull.vessel.aboard_m3 for hull in self.hulls)
+        worths = np.maximum(np.quantile(nodes["trade_usd_m3"], np.linspace(0, 1, 21)), 0.0)
+        ceiling = min(w * aboard_m3 + gains(loaded_m3 * (w - nodes["trade_usd_m3"])) for w in worths)
+        floor = -gains(np.maximum(loaded_m3 * nodes["trade_usd_m3"], 0.0) + nodes["fee_usd"])
 
         lost_m3 = fuel_t = 0.0
         for hull in self.hulls:
@@ -113,9 +122,9 @@ class Network:
             lost_m3 += hours * max(hull.rates[..., 1].max(), hull.idle_m3_h.max())
             fuel_t += hours * hull.rates[..., 2].max()
         for amount, price in ((lost_m3, nodes["top_up_usd_m3"]), (fuel_t, nodes["fuel_usd_t"])):
-            worst[-1] -= amount * max(price.max(), 0.0)
-            best[-1] -= amount * min(price.min(), 0.0)
-        return float(worst.sum()), float(best.sum())
+            floor -= amount * max(price.max(), 0.0)
+            ceiling -= amount * min(price.min(), 0.0)
+        return float(floor), float(ceiling)
 
 
 def build(book: Book) -> Network:

@@ -38,11 +38,16 @@ def score(network: Network, routes: Routes) -> float:
 
 
 def likeliest(team: Team, among: Mask, count: int, rng: np.random.Generator, fresh: float = 0.3) -> Mask:
-    """About `count` nodes of `among`: those of least regret, and a share `fresh` drawn from the rest."""
+    """About `count` nodes of `among`: those of least regret, and a share `fresh` that fills one stretch of time.
+
+    A stretch finds more than as many scattered nodes, because a good call is good only beside the right others.
+    """
     nodes = rng.permutation(np.flatnonzero(among))
     best = np.argsort(team.regret_usd[nodes], kind="stable")[: round(count * (1 - fresh))]
+    rest = np.sort(np.delete(nodes, best))
+    stretch = np.roll(rest, rng.integers(len(rest) + 1))[: count - len(best)]
     mask = np.zeros(len(among), dtype=bool)
-    mask[nodes[best]] = mask[np.delete(nodes, best)[: count - len(best)]] = mask[0] = mask[-1] = True
+    mask[nodes[best]] = mask[stretch] = mask[0] = mask[-1] = True
     return mask
 
 
@@ -70,51 +75,54 @@ def round_off(relaxation: Relaxation) -> Routes:
 
 
 def dive(
-    start: Relaxation, count: int, pace: float, rng: np.random.Generator, enough_usd: float = -np.inf
+    start: Relaxation, count: int, batch: int, rng: np.random.Generator, way: int = 1, enough_usd: float = -np.inf
 ) -> Routes | None:
-    """Settle, a few at a time, the contracts that the flow shares between vessels, and price again after each step.
+    """Hand the contracts that the flow shares between vessels to one vessel each, `batch` at a time, in order of day.
 
     A contract is only ever closed to other vessels, never forced on one, so a dive cannot reach a dead end.
     Gives up once the flow is worth less than `enough_usd`.
     """
-    pricer, network = start.pricer, start.pricer.network
-    contract, cargo_usd = network.nodes["contract"], network.cargo_usd
-    now, fixed = start, {}
-    while True:
-        if now.settled and now.pooled_usd + score(network, fixed) < enough_usd:
-            return None
-        shares, teams = now.shares(), now.teams
-        vessels = sum(len(team.vessels) for team in teams)
-        if vessels > P("few", 6) or vessels > len(teams):
-            # Too many to share out contract by contract: send off the vessels whose routes are clearest.
-            paths = [now.paths(number, 1)[0][0] for number in range(len(teams))]
-            clearest = np.argsort([-shares[k, contract[nodes[:-1]]].sum() / max(len(nodes) - 1, 1) for k, nodes in enumerate(paths)], kind="stable")
-            sent = 0
-            for number in clearest:
-                if sent < max(1, pace * vessels / 2) and not taken(network, fixed)[contract[paths[number]]].any():
-                    team = teams[number]
-                    fixed[team.vessels[0]] = pricer.route(team.hull, network.mask(paths[number]), bonus(network))
-                    sent += 1
-            gone = taken(network, fixed)
-            left = [(team, tuple(v for v in team.vessels if v not in fixed)) for team in teams]
-            teams = [team.within(~gone[contract], vessels) for team, vessels in left if vessels]
-        else:
-            top = shares.max(axis=0)
-            shared = np.flatnonzero(shares.sum(axis=0) - top > 0.05)
-            if not len(shared):
-                return fixed | round_off(now)
-            owner = np.full(len(now.tolls), -1)
-            clearest = shared[np.argsort(-top[shared] + 0.02 * rng.random(len(shared)), kind="stable")]
-            chosen = clearest[: max(1, round(pace * len(shared)))]
-            owner[chosen] = shares[:, chosen].argmax(axis=0)
-            teams = [team.within(((owner < 0) | (owner == k))[contract]) for k, team in enumerate(teams)]
-        now = now.within(teams, P("dstep", 0.05) * cargo_usd, P("dwarm", 0.002) * cargo_usd)
-        now.lowest = np.where(taken(network, fixed), 0.0, np.maximum(now.lowest, bonus(network)))
-        for _ in range(P("drounds", 1)):
-            now.sweep(P("dreach", 0.3) * cargo_usd, [likeliest(team, team.mask, count, rng) for team in teams])
-            now.balance(P("dsteps", 100))
+    network = start.pricer.network
+    contract, day, cargo_usd = network.nodes["contract"], network.nodes["day"], network.cargo_usd
+    now = start.within(singles(start.teams), P("dstep", 0.05) * cargo_usd, P("dwarm", 0.001) * cargo_usd)
+    now.edges = P("dedges", 5000) * len(now.teams)
+    now.balance(P("dsteps", 80))
+    priced_usd, cheap_usd = now.pooled_usd, P("cheap", 0.002) * cargo_usd * batch
+    while not (now.settled and now.pooled_usd < enough_usd):
+        shares = now.shares()
+        use = shares.sum(axis=0)
+        shared = np.flatnonzero(use - shares.max(axis=0) > 0.05)
+        if not len(shared):
+            return round_off(now)
+        when = np.bincount(now.graph.contract, now.flow * day[now.graph.node])[shared] / use[shared]
+        first = shared[np.argsort(way * when + 10 * rng.random(len(shared)))[: P("window", 3) * batch + 1]]
+        shares, options = shares[:, first], []
+        for _ in range(P("tries", 2)):
+            owner, open_shares = np.full(len(now.tolls), -1), shares.copy()
+            for _ in range(batch):
+                team, which = np.unravel_index(np.argmax(open_shares), shares.shape)
+                if open_shares[team, which] > 0.01:
+                    owner[first[which]], shares[team, which] = team, 0.0
+                    open_shares[team, :] *= 0.3
+                    open_shares[:, which] = 0.0
+            teams = [team.within(((owner < 0) | (owner == k))[contract]) for k, team in enumerate(now.teams)]
+            options.append(now.within(teams, P("dstep", 0.05) * cargo_usd, now.warmth_usd))
+            options[-1].balance(P("dsteps", 80))
+            if options[-1].pooled_usd > now.pooled_usd - cheap_usd:
+                break
+            shares[:, owner[first] < 0] = 0.0
+            if shares.max() <= 0.01:
+                break
+        now = max(options, key=lambda option: option.pooled_usd - cheap_usd * np.count_nonzero(option.pushed))
+        for _ in range(P("drounds", 2) if now.pooled_usd < priced_usd - P("drop", 3) * cheap_usd or not now.settled else 0):
+            now.sweep(P("dreach", 0.15) * cargo_usd, [likeliest(team, team.mask, count, rng) for team in now.teams])
+            now.balance(P("dsteps", 80))
+            priced_usd = now.pooled_usd
+            if not now.learn() and now.settled:
+                break
         if os.environ.get("V"):
-            print("dive", vessels, round((now.estimate_usd + score(network, fixed)) / 1e6, 1), round((now.swept_usd + score(network, fixed)) / 1e6, 1), len(now.flow), np.count_nonzero(now.pushed))
+            print("dive", len(shared), len(options), round(now.pooled_usd / 1e6, 1), round(now.estimate_usd / 1e6, 1), priced_usd == now.pooled_usd, len(now.flow), np.count_nonzero(now.pushed))
+    return None
 
 
 def replan(root: Relaxation, routes: Routes, rng: np.random.Generator) -> Routes:
@@ -153,7 +161,7 @@ def replan(root: Relaxation, routes: Routes, rng: np.random.Generator) -> Routes
             return routes
         part.balance(P("nsteps", 60))
         part.warmth_usd *= 0.7
-    new = dive(part, P("ncount", 200), P("npace", 0.3), rng, enough_usd)
+    new = dive(part, P("ncount", 200), P("nbatch", 1), rng, int(rng.choice([1, -1])), enough_usd)
     if new is None:
         return routes
     new = polish(pricer, teams, new, P("ncount", 200), rng)

@@ -23,7 +23,7 @@ class Team:
     hull: Hull
     vessels: tuple[int, ...]
     mask: Mask
-    regret_usd: Floats  # [node] how far the best route through it fell short of the best route, when last swept
+    regret_usd: Floats  # [node] how far the best known route through it falls short of the best route
     states: Ints = field(default_factory=lambda: np.empty((0, 2), np.int64))  # [edge, (from, to)], sorted
     cash_usd: Floats = field(default_factory=lambda: np.empty(0))
 
@@ -50,7 +50,7 @@ def teams_of(network: Network) -> list[Team]:
         groups.setdefault((hull, mask.tobytes()), []).append(vessel)
     home = np.array([[0, network.end << LEVEL_BITS]])
     return [
-        Team(hull, tuple(vessels), network.open[vessels[0]], np.zeros(len(network.nodes)), home, np.zeros(1))
+        Team(hull, tuple(vessels), network.open[vessels[0]], np.full(len(network.nodes), np.inf), home, np.zeros(1))
         for (hull, _), vessels in groups.items()
     ]
 
@@ -104,6 +104,14 @@ def least(regret: Floats, count: int) -> Mask:
     """About `count` edges of least regret. Those of one route share theirs up to rounding, and stay together."""
     limit = np.partition(regret, count)[count] if count < len(regret) else np.inf
     return (regret <= limit + 0.01) & (regret < np.inf)
+
+
+def rank(teams: list[Team], graph: Graph, regret: Floats) -> None:
+    """Renew the teams' regrets from those of the graph's edges. Nodes that it does not reach go last."""
+    starts = np.searchsorted(graph.team, np.arange(len(teams) + 1))
+    for team, first, last in zip(teams, starts, starts[1:], strict=False):
+        team.regret_usd = np.full(len(team.mask), np.inf)
+        np.minimum.at(team.regret_usd, graph.node[first:last], regret[first:last])
 
 
 def forget(teams: list[Team], graph: Graph) -> None:

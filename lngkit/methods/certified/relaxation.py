@@ -13,7 +13,7 @@ from lngkit.methods.certified.pool import Graph, Team
 from lngkit.methods.certified.pricing import Pricer
 
 EDGES_PER_TEAM = 12_000
-MOST_EDGES = 250_000
+MOST_EDGES = 400_000
 LINEAR_EDGES = 6_000
 
 
@@ -36,13 +36,16 @@ class Relaxation:
     pooled_usd: float = -np.inf  # what the last sweeps would give if the pools held their best routes
     estimate_usd: float = -np.inf  # of the least bound, from below
     pushed: Floats | float = 0.0  # +1 or -1 where the last round left a toll on the limit of its step
+    edges: int = MOST_EDGES  # that the pools keep
     graph: Graph = field(init=False, repr=False)
     flow: Floats = field(init=False, repr=False)
 
     def within(self, teams: list[Team], step_usd: float, warmth_usd: float) -> Relaxation:
         """A subset of these plans, starting from the same tolls."""
         steps = np.full(len(self.tolls), step_usd)
-        return Relaxation(self.pricer, teams, self.lowest, self.tolls, steps, warmth_usd, self.bound_usd)
+        return Relaxation(
+            self.pricer, teams, self.lowest, self.tolls, steps, warmth_usd, self.bound_usd, edges=self.edges
+        )
 
     def sweep(self, reach_usd: float | None = np.inf, masks: list[Mask] | None = None) -> None:
         """Price the tolls on the teams' open nodes, which renews the bound, or on `masks` of them."""
@@ -73,7 +76,8 @@ class Relaxation:
         self.step_usd = np.where(pushed * self.pushed > 0, 2 * self.step_usd, self.step_usd)
         self.pushed = pushed
 
-        kept = pool.least(regret, min(EDGES_PER_TEAM * len(self.teams), MOST_EDGES))
+        pool.rank(self.teams, graph, regret)
+        kept = pool.least(regret, min(EDGES_PER_TEAM * len(self.teams), self.edges))
         self.graph, self.flow = graph, flow
         if not exact and not kept.all():
             pool.forget(self.teams, graph.only(kept))

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import os
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 
 import numpy as np
 
@@ -13,6 +13,8 @@ from lngkit.methods.certified.relaxation import Relaxation
 from lngkit.methods.certified.tree import Tree
 
 P = plans.P
+FEW_VESSELS = 6
+FEW_NODES = 120
 CLOSED_USD = 10.0  # a gap this small counts as none
 
 
@@ -26,11 +28,13 @@ class Search:
         self._floor_usd, ceiling_usd = self.network.extremes_usd()
         cargo_usd, tolls = self.network.cargo_usd, np.zeros(len(self.network.required))
         teams = pool.teams_of(self.network)
-        steps = np.full(len(tolls), 0.3 * cargo_usd)
+        steps = np.full(len(tolls), P("step", 0.3) * cargo_usd)
         self.root = Relaxation(pricer, teams, plans.bonus(self.network), tolls, steps, 0.02 * cargo_usd, ceiling_usd)
         self.tree: Tree | None = None
         # As many nodes a vessel as lets the first rounds fit in a fraction of the time limit.
-        budget_s = pricer.clock.limit_s / (P("budget", 50) * max(len(teams), 1))
+        self._limit_s, self._full_s = pricer.clock.limit_s, sum(effort(team.mask) for team in teams)
+        self._dives = 0
+        budget_s = pricer.clock.limit_s / (P("budget", 55) * max(len(teams), 1))
         self._count = int(np.clip((budget_s / 7e-7) ** (1 / 1.75), 120, P("hot", 600)))
 
     @property
@@ -71,70 +75,91 @@ class Search:
             if self.done:
                 return
 
-    def _steps(self):  # type: ignore[no-untyped-def]
-        root, pricer, rng = self.root, self.pricer, self._rng
-        limit_s = pricer.clock.limit_s
-        full_s = sum(effort(team.mask) for team in root.teams)
-        largest = max(team.mask.sum() for team in root.teams)
-        self.offer(plans.polish(pricer, root.teams, {}, 120, rng))
+    def _steps(self) -> Iterator[str]:
+        """Each step of the search, named once it is done."""
+        root, pricer = self.root, self.pricer
+        self.offer(plans.polish(pricer, root.teams, {}, FEW_NODES, self._rng))
         yield "first plan"
-        for number in range(4 if full_s < 0.03 * limit_s else P("warm", 12)):
-            self._round(min(self._count, max(120, largest // 2)))
-            if number == 3:
-                self._finish(plans.round_off(root), 120)
-            yield "finding tolls"
-        dived, converged = False, False
-        for _ in range(12):
-            if full_s > 0.03 * limit_s and not dived:
-                self._dive()
-                dived = True
-                yield "diving"
-            if pricer.work + 1.3 * full_s > 1.5 * limit_s:
-                break
-            self._round(None)
-            yield "bounding"
-            room_usd = max(root.bound_usd - self.cutoff_usd(), 0) if dived else 0.0
-            converged = root.settled and root.bound_usd - root.pooled_usd < max(0.15 * room_usd, 0.2 * self.gap * abs(root.bound_usd), 1e-4 * abs(root.bound_usd))
-            if converged:
-                break
-            for _ in range(2 if full_s < 0.03 * limit_s else 5):
-                self._round(min(self._count, max(120, largest // 3)))
-                yield "finding tolls"
-
-        if len(root.teams) <= 6:
-            self._round_whole()
-            yield "rounding"
-        self._dive()
-        yield "diving"
+        yield from self._large() if self._full_s > 0.04 * self._limit_s else self._small()
 
         self.tree = Tree(root, self.offer, self.cutoff_usd)
-        share = P("share", 1.0 if len(self.network.hulls) <= 6 else 0.1)
-        planning_s = bounding_s = 0.0
+        spent = {"branching": 0.0, "diving": 0.0, "replanning": 0.0}
+        few = len(self.network.hulls) <= FEW_VESSELS
         while True:
+            # Branching pays when the gap is nearly closed, or when only it can show that there is no plan.
+            near = self.profit_usd is None or self.bound_usd - self.cutoff_usd() < P("near", 0.001) * abs(self.bound_usd)
+            shares = {"branching": (2.0 if near else 0.15) if few else 0.05, "diving": P("dshare", 1.0) if few else 0.3, "replanning": 1.0}
+            ahead = {"branching": sum(effort(team.mask) for team in self.tree.top.teams)}
+            task = min(spent, key=lambda task: (spent[task] + ahead.get(task, 0.0)) / shares[task])
             before = pricer.work
-            next_s = sum(effort(team.mask) for team in self.tree.top.teams)
-            if bounding_s + next_s <= share * planning_s + 0.1:
+            if task == "branching":
                 self.tree.step()
-                bounding_s += pricer.work - before
-                yield "branching"
+            elif task == "diving":
+                self._dive()
             else:
-                self.offer(plans.replan(root, self.routes, rng))
-                planning_s += pricer.work - before
-                yield "replanning"
+                self.offer(plans.replan(root, self.routes, self._rng))
+            spent[task] += pricer.work - before + 1e-3
+            yield task
 
-    def _round(self, count: int | None) -> None:
-        """Sweep every node, or `count` for each team; move the tolls; and cool as far as the pools allow."""
+    def _small(self) -> Iterator[str]:
+        """Where sweeps of every node are cheap: alternate them with partial ones until the tolls settle."""
+        root, largest = self.root, max(team.mask.sum() for team in self.root.teams)
+        count = min(self._count, max(FEW_NODES, largest // 3))
+        for number in range(30):
+            full = number >= 3 and number % 2 == 1 or largest <= FEW_NODES
+            self._round(None if full else count, P("sk", 0.8))
+            if number == 2 or (full and root.bound_usd < 1.01 * root.pooled_usd):
+                self._finish(plans.round_off(root), FEW_NODES)
+            yield "finding tolls"
+            if full and self._converged(max(0.3 * self.gap, 1e-4)):
+                break
+        if len(root.teams) <= FEW_VESSELS:
+            self._round_whole()
+            yield "rounding"
+
+    def _large(self) -> Iterator[str]:
+        """Where they are dear: find tolls and a plan on parts of the network, and then bound as time allows."""
+        root, pricer = self.root, self.pricer
+        for number in range(16):
+            self._round(self._count)
+            if number % 4 == 3:
+                self._finish(plans.round_off(root), FEW_NODES)
+            yield "finding tolls"
+            if pricer.work > 0.25 * self._limit_s:
+                break
+            if pricer.clock.seconds > 0.5 * self._limit_s:
+                self.gap = 0.0  # the clock has changed the search, so it may no longer stop as if it were repeatable
+                break
+        self._dive()
+        yield "diving"
+        while pricer.work + 0.7 * self._full_s < self._limit_s and not self._converged(max(0.1 * self.gap, 3e-4)):
+            self._round(None)
+            yield "bounding"
+            for _ in range(4):
+                self._round(self._count)
+                yield "finding tolls"
+            if root.pooled_usd - self.cutoff_usd() > (root.bound_usd - root.pooled_usd) / 3 - self.gap * root.pooled_usd / 2:
+                self._dive()
+                yield "diving"
+
+    def _converged(self, share: float) -> bool:
+        return self.root.settled and self.root.bound_usd - self.root.pooled_usd <= share * abs(self.root.bound_usd)
+
+    def _round(self, count: int | None, cooling: float = 1.0) -> None:
+        """Sweep `count` nodes for each team, or all of them. Then move the tolls, and cool as far as is safe."""
         root, cargo_usd = self.root, self.network.cargo_usd
-        masks = [plans.likeliest(team, team.mask, count, self._rng, P("fresh", 0.4)) for team in root.teams] if count else None
+        masks = [plans.likeliest(team, team.mask, count, self._rng, 0.6) for team in root.teams] if count else None
         root.sweep(max(100 * root.warmth_usd, 0.2 * cargo_usd), masks)
-        surprise = root.swept_usd - root.pooled_usd
-        root.balance(200)
+        surprise_usd = root.swept_usd - root.pooled_usd
+        root.balance(150)
         root.learn()
         if os.environ.get("V"):
-            print("root", count, [round(x / 1e6, 2) for x in (root.bound_usd, root.swept_usd, surprise, root.pooled_usd, root.estimate_usd)], round(root.warmth_usd), len(root.flow), np.count_nonzero(root.pushed), round(self.pricer.work, 1))
-        fitting_usd = np.clip(0.3 * surprise / root.flow.sum(), 0.6 * root.warmth_usd, 0.85 * root.warmth_usd)
-        root.warmth_usd = max(fitting_usd, (P("cold", 0.0002) if len(root.teams) <= 6 else P("cold", 0.0005)) * cargo_usd)
-        root.step_usd = np.maximum(0.8 * root.step_usd, 0.03 * cargo_usd)
+            print("root", count, [round(float(x) / 1e6, 1) for x in (root.bound_usd, root.swept_usd, surprise_usd, root.pooled_usd, root.estimate_usd)], round(root.warmth_usd), len(root.flow), np.count_nonzero(root.pushed), round(self.pricer.work, 1), round(self.pricer.clock.seconds, 1))
+        # Tolls finer than the pools' error per call would chase that error.
+        factor = np.clip(0.6 * surprise_usd / root.flow.sum() / root.warmth_usd, 0.5, cooling)
+        coldest_usd = (2e-4 if len(root.teams) <= FEW_VESSELS else 5e-4) * cargo_usd
+        root.warmth_usd = max(factor * root.warmth_usd, coldest_usd)
+        root.step_usd = np.clip(factor**0.5 * root.step_usd, 0.03 * cargo_usd, 0.5 * cargo_usd)
 
     def _round_whole(self) -> None:
         """Ask a MILP solver for whole routes on the likeliest edges."""
@@ -145,8 +170,15 @@ class Search:
         self._finish(plans.round_off(whole), 200)
 
     def _dive(self) -> None:
-        routes = plans.dive(self.root, min(self._count, P("dcount", 250)), P("pace", 0.2), self._rng)
-        self._finish(routes or {}, self._count)
+        """Dive in steps as small as the time limit allows; in a small fleet, give up where it cannot beat the plan."""
+        fleet, calls = len(self.network.hulls), self.root.flow.sum()
+        batch = max(fleet // 3, round(P("bk", 0.06) * calls * fleet / self._limit_s), 1)
+        enough_usd = self.profit_usd if fleet <= FEW_VESSELS and self.profit_usd is not None else -np.inf
+        way = 1 if self._dives % 3 < 2 else -1
+        self._dives += 1
+        routes = plans.dive(self.root, min(self._count, P("dcount", 220)), batch, self._rng, way, enough_usd)
+        if routes is not None:
+            self._finish(routes, self._count)
 
     def _finish(self, routes: plans.Routes, count: int) -> None:
         self.offer(routes)
