@@ -65,7 +65,8 @@ def _size_of_the_gain(run: Run) -> list[Claim]:
         judge(
             f"Multistart gains {low} to {high}{SPACE}% over big pairs on artificial data (its conclusion).",
             f"{span(theirs, sign='+')}.",
-            f"{span(ours, sign='+')}: {count(inside)} in that range, {(our_pct < low).sum()} below it.",
+            f"{span(ours, sign='+')}: {count(inside)} in that range, "
+            f"{(our_pct < low).sum()} below and {(our_pct > high).sum()} above.",
             inside,
         ),
         judge(
@@ -90,7 +91,7 @@ def _overhead(run: Run) -> Claim:
     return judge(
         "Multistart costs only minutes more than big pairs.",
         f"Its best plan comes at most {theirs.max():.0f}{SPACE}s later.",
-        f"Within that on {count(ours <= theirs.max())}; at most {max(ours.max(), 0):.0f}{SPACE}s later.",
+        f"Within that on {count(ours <= theirs.max())}; at most {max(ours.max(), 0):.1f}{SPACE}s later.",
         ours <= theirs.max(),
     )
 

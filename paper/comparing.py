@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Iterable
 from itertools import pairwise
 
@@ -40,6 +41,11 @@ def number(value: float, digits: int = 1, sign: str = "") -> str:
 
 def percent(share: float, digits: int = 1, sign: str = "") -> str:
     return f"{number(100 * share, digits, sign)}{SPACE}%"
+
+
+def at_most(shares: pd.Series) -> str:
+    """The greatest share, rounded up so that "at most" stays true."""
+    return percent(math.ceil(1e5 * shares.max()) / 1e5, 3)
 
 
 def span(values: pd.Series, unit: str = "%", digits: int = 1, sign: str = "") -> str:

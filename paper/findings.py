@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import pandas as pd
 
-from paper.comparing import NOISE, count, gain, listed, number, percent, shortfall, span, steps
+from paper.comparing import NOISE, at_most, count, gain, listed, number, percent, shortfall, span, steps
 from paper.runs import HEURISTICS, THEIR_PROFIT, Run
 
 COUNTS = ["vessels", "buys", "sells", "small", "flexible_buys", "flexible_sells", "flexible_pct", "horizon_days"]
@@ -41,7 +41,7 @@ def sentences(run: Run) -> dict[str, str]:
         "median_gain": percent(gain(run.profit, "multistart").median()),
         "their_median_gain": percent(gain(THEIR_PROFIT, "multistart").median()),
         "multistart_shortfall": span(shortfall(run.profit["multistart"], run.bound)),
-        "largest_gap": percent(shortfall(run.profit["certified"], run.bound).max(), 3),
+        "largest_gap": at_most(shortfall(run.profit["certified"], run.bound)),
         "certified_ahead": count(ahead > NOISE),
         "certified_change": span(ahead, sign="+"),
         "certified_sooner": count(run.seconds["certified"] < run.seconds["multistart"]),

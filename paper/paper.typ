@@ -103,11 +103,11 @@ each call under contract $c$. This is a Lagrangian relaxation. Let $cal(R)_v$ be
 vessel $v$, with its days, volumes and fuels. Let $p(r)$ be the profit of route $r$, and $lambda(r)$ the sum of its tolls.
 Our books may also mark a contract as required; in the original all are optional.
 
-#block(inset: (x: 1em), breakable: false)[
+#block(width: 100%, inset: (x: 1em), breakable: false)[
   *Proposition.* If $lambda_c >= 0$ for every optional contract, then no plan earns more than
   $ B(lambda) = sum_c lambda_c + sum_v max(0, thin max_(r in cal(R)_v) (p(r) - lambda(r))) . $
 ]
-#block(inset: (x: 1em), breakable: false)[
+#block(width: 100%, inset: (x: 1em))[
   _Proof._ Take a plan in which the vessels $v in U$ sail the routes $r_v$, and let $S$ be the contracts that it serves.
   Each of them is served once, so the routes' tolls add up to those of $S$, and the plan's profit is
   $ sum_(v in U) p(r_v) = sum_(c in S) lambda_c + sum_(v in U) (p(r_v) - lambda(r_v)) . $
@@ -184,7 +184,7 @@ methods one each; the README names the machine of the committed run. Leaving asi
       [instance], ..methods, [bound], ..methods.slice(0, 3), [to its \ best], ..methods.slice(3),
     ),
     tables.profits,
-    inset: (x: 3pt, y: 2.8pt),
+    inset: (x: 3.6pt, y: 2.8pt),
   ),
   caption: [Profit and run time, set-up included, for the first seed. "To its best" is when multistart found the plan that
     it returned, which is the time that the original reports. A blank was not run.],
@@ -200,7 +200,7 @@ methods one each; the README names the machine of the committed run. Leaving asi
     columns: (auto,) + (1fr,) * 8,
   ),
   caption: [Gain over big pairs, and distance from the proven bound. The original's gains are computed from its table of
-    results #source(1). Its instances share only names and sizes with ours.],
+    results #source(1). Its instances are not ours, though they have the same names.],
 ) <gains>
 
 @profits has the profits and times, and @gains the comparisons. Over big pairs, insertion gains #says.insertion_gain and

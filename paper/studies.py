@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from paper.comparing import NOISE, count, gain, listed, percent, shortfall, span, steps
+from paper.comparing import NOISE, at_most, count, gain, listed, percent, shortfall, span, steps
 from paper.runs import HEURISTICS, Run
 
 LEVEL = 0.05  # of the search study's tests, all together
@@ -75,7 +75,7 @@ def samples(run: Run) -> dict[str, Any]:
         f"Over {len(profit)} further books, of the sizes of {listed(profit.index.unique('instance'))}, {listed(wins)}. "
         f"So this order of the methods {'holds' if same else 'does not hold'} on every draw. Multistart is "
         f"{span(shortfall(profit['multistart'], bound))} short of the bound, and certified at most "
-        f"{percent(shortfall(profit['certified'], bound).max(), 3)}."
+        f"{at_most(shortfall(profit['certified'], bound))}."
     )
     changes = pd.concat([steps(draw.droplevel("sample_seed")) for _, draw in profit.groupby("sample_seed")])
     if len(changes):

@@ -11,6 +11,7 @@
   show heading: set block(above: 1.3em, below: 0.75em)
   show heading.where(level: 1): set text(size: 12.5pt)
   show heading.where(level: 2): set text(size: 11pt)
+  show "'": "’" // Typst does not curl the apostrophes in computed text
   show link: set text(fill: colours.blue)
   set figure(placement: auto)
   show math.equation.where(block: false): box
