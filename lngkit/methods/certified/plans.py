@@ -85,7 +85,7 @@ def dive(
     network = start.pricer.network
     contract, day, cargo_usd = network.nodes["contract"], network.nodes["day"], network.cargo_usd
     now = start.within(singles(start.teams), P("dstep", 0.05) * cargo_usd, P("dwarm", 0.001) * cargo_usd)
-    now.edges = P("dedges", 5000) * len(now.teams)
+    now.edges = P("dedges", 3000) * len(now.teams)
     now.balance(P("dsteps", 80))
     priced_usd, cheap_usd = now.pooled_usd, P("cheap", 0.002) * cargo_usd * batch
     while not (now.settled and now.pooled_usd < enough_usd):

@@ -82,20 +82,20 @@ class Search:
         yield "first plan"
         yield from self._large() if self._full_s > 0.04 * self._limit_s else self._small()
 
-        self.tree = Tree(root, self.offer, self.cutoff_usd)
-        spent = {"branching": 0.0, "diving": 0.0, "replanning": 0.0}
+        self.tree = Tree(root, self.cutoff_usd, self.offer, self._dive)
+        spent = {"branching": 0.0, "diving": 0.5, "replanning": 0.0}
         few = len(self.network.hulls) <= FEW_VESSELS
         while True:
             # Branching pays when the gap is nearly closed, or when only it can show that there is no plan.
-            near = self.profit_usd is None or self.bound_usd - self.cutoff_usd() < P("near", 0.001) * abs(self.bound_usd)
-            shares = {"branching": (2.0 if near else 0.15) if few else 0.05, "diving": P("dshare", 1.0) if few else 0.3, "replanning": 1.0}
-            ahead = {"branching": sum(effort(team.mask) for team in self.tree.top.teams)}
+            near = self.profit_usd is None or self.bound_usd - self.cutoff_usd() < P("near", 0.003) * abs(self.bound_usd)
+            shares = {"branching": (P('bshare', 5.0) if near else 0.15) if few else 0.05, "diving": P("dshare", 1.0) if few else 0.3, "replanning": 1.0}
+            ahead = {"branching": sum(effort(team.mask) for team in self.tree.next.teams)}
             task = min(spent, key=lambda task: (spent[task] + ahead.get(task, 0.0)) / shares[task])
             before = pricer.work
             if task == "branching":
                 self.tree.step()
             elif task == "diving":
-                self._dive()
+                self._dive(root)
             else:
                 self.offer(plans.replan(root, self.routes, self._rng))
             spent[task] += pricer.work - before + 1e-3
@@ -116,6 +116,8 @@ class Search:
         if len(root.teams) <= FEW_VESSELS:
             self._round_whole()
             yield "rounding"
+        self._dive(root)
+        yield "diving"
 
     def _large(self) -> Iterator[str]:
         """Where they are dear: find tolls and a plan on parts of the network, and then bound as time allows."""
@@ -130,7 +132,7 @@ class Search:
             if pricer.clock.seconds > 0.5 * self._limit_s:
                 self.gap = 0.0  # the clock has changed the search, so it may no longer stop as if it were repeatable
                 break
-        self._dive()
+        self._dive(root)
         yield "diving"
         while pricer.work + 0.7 * self._full_s < self._limit_s and not self._converged(max(0.1 * self.gap, 3e-4)):
             self._round(None)
@@ -139,7 +141,7 @@ class Search:
                 self._round(self._count)
                 yield "finding tolls"
             if root.pooled_usd - self.cutoff_usd() > (root.bound_usd - root.pooled_usd) / 3 - self.gap * root.pooled_usd / 2:
-                self._dive()
+                self._dive(root)
                 yield "diving"
 
     def _converged(self, share: float) -> bool:
@@ -164,19 +166,19 @@ class Search:
     def _round_whole(self) -> None:
         """Ask a MILP solver for whole routes on the likeliest edges."""
         root = self.root
-        graph = root.graph.only(pool.least(root.graph.regrets(root.tolls)[0], 400 * len(root.teams)))
+        graph = root.graph.only(pool.least(root.graph.regrets(root.tolls)[0], P('whole', 200) * len(root.teams)))
         whole = root.within(root.teams, 0.0, 0.0)
         whole.graph, whole.flow = graph, master.integer(graph, root.lowest, self.network.cargo_usd, self.pricer.clock)
         self._finish(plans.round_off(whole), 200)
 
-    def _dive(self) -> None:
+    def _dive(self, start: Relaxation) -> None:
         """Dive in steps as small as the time limit allows; in a small fleet, give up where it cannot beat the plan."""
-        fleet, calls = len(self.network.hulls), self.root.flow.sum()
+        fleet, calls = len(self.network.hulls), start.flow.sum()
         batch = max(fleet // 3, round(P("bk", 0.06) * calls * fleet / self._limit_s), 1)
         enough_usd = self.profit_usd if fleet <= FEW_VESSELS and self.profit_usd is not None else -np.inf
         way = 1 if self._dives % 3 < 2 else -1
         self._dives += 1
-        routes = plans.dive(self.root, min(self._count, P("dcount", 220)), batch, self._rng, way, enough_usd)
+        routes = plans.dive(start, min(self._count, P("dcount", 220)), batch, self._rng, way, enough_usd)
         if routes is not None:
             self._finish(routes, self._count)
 

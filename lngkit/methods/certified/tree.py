@@ -2,94 +2,120 @@
 
 from __future__ import annotations
 
-import heapq
 import os
 from collections.abc import Callable
-from dataclasses import replace
-from itertools import count
+from dataclasses import dataclass, replace
 
 import numpy as np
 
-from lngkit.methods.certified import plans, pool
+from lngkit.methods.certified import plans
 from lngkit.methods.certified.network import Mask
 from lngkit.methods.certified.relaxation import Relaxation, singles
 
 P = plans.P
-Split = tuple[int, Mask, Mask | None]  # a contract, and the [team, node] that each half closes; None requires it
+
+
+@dataclass(frozen=True)
+class Split:
+    """Two halves that between them hold every plan. Each closes some [team, node], or with None requires the contract."""
+
+    kind: str
+    contract: int
+    share: float  # of the flow on the smaller side
+    halves: tuple[Mask, Mask | None]
 
 
 class Tree:
     """Every plan lies in a part that is open or closed, so the largest of their bounds is a bound on all plans."""
 
-    def __init__(self, root: Relaxation, offer: Callable[[plans.Routes], None], cutoff: Callable[[], float]) -> None:
-        self._offer, self._cutoff, self._order = offer, cutoff, count()
+    def __init__(
+        self,
+        root: Relaxation,
+        cutoff: Callable[[], float],
+        offer: Callable[[plans.Routes], None],
+        dive: Callable[[Relaxation], None],
+    ) -> None:
+        self._cutoff, self._offer, self._dive = cutoff, offer, dive
+        self._cargo_usd = root.pricer.network.cargo_usd
         self._closed_usd = -np.inf
-        self._open: list[tuple[float, int, Relaxation]] = []
+        self._falls: dict[tuple[str, int], float] = {}  # how far a split lowered its halves when last tried
+        self._depth = 0  # of the present plunge
+        self._dived = False
         self.parts = 0
-        part = root.within([replace(team) for team in root.teams], float(np.median(root.step_usd)), root.warmth_usd)
+        part = root.within([replace(team) for team in root.teams], 0.05 * self._cargo_usd, root.warmth_usd)
         part.lowest = np.where(root.pricer.network.required, -np.inf, 0.0)
-        self._push(part)
+        part.pooled_usd, part.edges = root.pooled_usd, P("tedges", 2500) * len(root.teams)
+        self._open = [part]  # the last is next
 
     @property
     def bound_usd(self) -> float:
-        return max([self._closed_usd] + [-key for key, _, _ in self._open[:1]])
+        return max([self._closed_usd] + [part.bound_usd for part in self._open])
 
     @property
-    def top(self) -> Relaxation:
-        return self._open[0][2]
+    def next(self) -> Relaxation:
+        return self._open[-1]
 
     def step(self) -> None:
-        """Bound the part with the largest bound, then close it or split it. It stays open if time runs out."""
-        part = self.top
-        splits = self._bound(part)
-        halves = self._choose(part, splits) if splits else []
-        heapq.heappop(self._open)
-        self.parts += 1
-        if part.bound_usd <= self._cutoff():
-            self._closed_usd = max(self._closed_usd, part.bound_usd)
+        """Close the next part, or split it and plunge into its better half. It stays open if time runs out."""
+        part, halves = self.next, []
+        if self._depth % P("lazy", 3) and part.settled and part.estimate_usd > self._cutoff():
+            splits = self._splits(part, 0.05) or self._bound(part)  # the pools say that a sweep would not close it
         else:
-            for half in halves or [part]:
-                self._push(half)
-
-    def _push(self, part: Relaxation) -> None:
-        heapq.heappush(self._open, (-part.bound_usd, -next(self._order), part))
+            splits = self._bound(part)
+        if splits:
+            halves, fall_usd = self._choose(part, splits)
+            if fall_usd < P("weak", 0.05) * (part.pooled_usd - self._cutoff()) and not self._dived:
+                self._dived = True  # what is left is only which vessel does what, and that a dive settles sooner
+                self._dive(part)
+        self.parts += 1
+        self._open[-1:] = halves or [part]
+        cutoff_usd = self._cutoff()
+        self._closed_usd = max([self._closed_usd] + [p.bound_usd for p in self._open if p.bound_usd <= cutoff_usd])
+        plunging = bool(halves) and halves[-1].pooled_usd > cutoff_usd and not self._dived
+        self._open = [p for p in self._open if p.bound_usd > cutoff_usd]
+        self._depth = self._depth + 1 if plunging else 0
+        if not plunging:
+            self._open.sort(key=lambda p: (p.bound_usd, p.pooled_usd))
+            self._dived = False
+        for waiting in self._open[:-1]:
+            waiting.__dict__.pop("graph", None)
 
     def _bound(self, part: Relaxation) -> list[Split]:
         """Lower a part's bound until it can be closed, or must be split. Returns the ways to split it."""
-        cargo_usd, exact = part.pricer.network.cargo_usd, False
+        exact = False
         for done in range(12):
-            if part.bound_usd <= self._cutoff():
-                break
-            reach_usd = max(part.bound_usd, part.pooled_usd) - self._cutoff() + 0.1 * cargo_usd
+            reach_usd = max(part.bound_usd, part.pooled_usd) - self._cutoff() + P("treach", 0.03) * self._cargo_usd
             part.sweep(reach_usd)
             if part.bound_usd <= self._cutoff():
-                break
+                return []
             self._close_nodes(part, reach_usd)
-            part.balance(exact=exact)
+            part.balance(P("bsteps", 80), exact=exact)
             learnt = part.learn()
             if exact:
                 self._offer(plans.round_off(part))
             room_usd, doubt_usd = part.bound_usd - self._cutoff(), part.bound_usd - part.estimate_usd
             if os.environ.get("V"):
-                print("tree", self.parts, done, exact, [round(x / 1e6, 2) for x in (part.bound_usd, part.swept_usd, part.pooled_usd, part.estimate_usd, self._cutoff())], part.warmth_usd, [t.mask.sum() for t in part.teams], len(part.flow), part.settled, learnt)
-            if part.settled and not learnt and doubt_usd < P("doubt", 0.5) * room_usd:
-                if splits := self._splits(part, 1e-6 if exact else 0.05):
-                    self._offer(plans.round_off(part))
+                print("tree", self.parts, len(self._open), self._depth, done, exact, [round(float(x) / 1e6, 2) for x in (self.bound_usd, part.bound_usd, part.swept_usd, part.pooled_usd, part.estimate_usd, self._cutoff())], round(part.warmth_usd), int(part.teams[0].mask.sum()), len(part.flow), part.settled, round(part.pricer.clock.seconds, 1))
+            if room_usd <= 0:
+                return []
+            if part.settled and not learnt and part.pooled_usd > self._cutoff():
+                splits = self._splits(part, 1e-6 if exact else 0.05)
+                known_usd = max((self._falls.get((split.kind, split.contract), 0.0) for split in splits), default=0.0)
+                if splits and doubt_usd < max(0.9 * room_usd, known_usd):
                     return splits
-                exact = True
             if part.settled:
-                part.warmth_usd = max(min(part.warmth_usd, room_usd / part.flow.sum()), part.warmth_usd / 2)
-                part.warmth_usd = max(part.warmth_usd, 2e-5 * cargo_usd)
+                fitting_usd = np.clip(3 * room_usd / part.flow.sum(), part.warmth_usd / 2, part.warmth_usd)
+                part.warmth_usd = max(fitting_usd, 2e-5 * self._cargo_usd)
+                part.step_usd = np.minimum(part.step_usd, 100 * part.warmth_usd)
             exact |= done >= 4
-        else:
-            return self._splits(part, 1e-6)
-        return []
+        return self._splits(part, 1e-6)
 
     def _close_nodes(self, part: Relaxation, reach_usd: float) -> None:
-        """Close to a team the nodes whose regret alone takes the bound under the cutoff."""
+        """Close to a team the nodes whose regret, as the last sweep left it, takes the bound under the cutoff."""
         for number, team in enumerate(part.teams):
             bounds = part.swept_usd - np.minimum(team.regret_usd, reach_usd)
             hopeless = team.mask & (bounds <= self._cutoff())
+            hopeless[[0, -1]] = False
             if hopeless.any():
                 self._closed_usd = max(self._closed_usd, bounds[hopeless].max())
                 part.teams[number] = team.within(~hopeless)
@@ -101,40 +127,44 @@ class Tree:
             part.balance()
         contract = part.pricer.network.nodes["contract"]
         by_team, by_node = part.shares(), np.bincount(part.graph.node, part.flow, len(contract))
-        everyone, found = np.ones((len(part.teams), 1), dtype=bool), []
-        for number in np.flatnonzero(by_team.sum(axis=0) > least):
-            share, weight = by_team[:, number], abs(part.tolls[number]) + 0.05 * part.pricer.network.cargo_usd
-            its = contract == number
+        splits = []
+        for number in np.flatnonzero(by_team.sum(axis=0) > least).tolist():
+            share, its = by_team[:, number], np.broadcast_to(contract == number, (len(part.teams), len(contract)))
             if part.lowest[number] == 0:
-                found.append((min(share.sum(), 1 - share.sum()), weight, number, everyone, its, None))
-            so_far = np.cumsum(by_node[its])
-            middle = int(np.argmax(np.minimum(so_far, so_far[-1] - so_far)))
-            early = its & (np.cumsum(its) <= middle + 1)
-            found.append((min(so_far[middle], so_far[-1] - so_far[middle]), weight, number, everyone, early, its & ~early))
+                splits.append(Split("taken", number, min(share.sum(), 1 - share.sum()), (its, None)))
+            so_far = np.cumsum(by_node[its[0]])
+            smaller = np.minimum(so_far, so_far[-1] - so_far)
+            if smaller.max() > least:
+                early = np.cumsum(its[0]) <= smaller.argmax() + 1
+                splits.append(Split("day", number, smaller.max(), (its & early, its & ~early)))
             these = np.zeros((len(share), 1), dtype=bool)
             these[np.argsort(-share, kind="stable")[::2]] = True
-            found.append((share @ ~these[:, 0], weight, number, these, its, its))
-        found = sorted((split for split in found if split[0] > least), key=lambda split: -split[0] * split[1] ** 0.5)
-        return [
-            (number, teams & one, None if other is None else (teams if teams.all() else ~teams) & other)
-            for _, _, number, teams, one, other in found[: P("tries", 8)]
-        ]
+            splits.append(Split("vessel", number, share @ ~these[:, 0], (its & these, its & ~these)))
+        return [split for split in splits if split.share > least]
 
-    def _choose(self, part: Relaxation, splits: list[Split]) -> list[Relaxation]:
-        """The two halves of the split that the pools say will lower both bounds most."""
-        cargo_usd, best = part.pricer.network.cargo_usd, (-np.inf, [])
-        room_usd = part.bound_usd - self._cutoff()
-        for contract, *closings in splits:
-            halves, falls = [], 1.0
-            for closing in closings:
-                teams = [team.within(team.mask if closing is None else ~closing[k]) for k, team in enumerate(part.teams)]
-                half = part.within(teams, P("bstep", 0.05) * cargo_usd, part.warmth_usd)
-                if closing is None:
-                    half.lowest = np.where(np.arange(len(half.lowest)) == contract, -np.inf, half.lowest)
-                half.balance(P("bsteps", 60))
-                falls *= np.clip(part.pooled_usd - half.pooled_usd, 0.01 * room_usd, 2 * room_usd)
-                del half.graph, half.flow
-                halves.append(half)
-            if falls > best[0]:
-                best = falls, halves
-        return best[1]
+    def _choose(self, part: Relaxation, splits: list[Split]) -> tuple[list[Relaxation], float]:
+        """Try the splits that did best before and some new ones. Returns the best one's halves, and their fall."""
+        tried = [split for split in splits if (split.kind, split.contract) in self._falls]
+        tried.sort(key=lambda split: -self._falls[split.kind, split.contract] * split.share**0.5)
+        new = [split for split in splits if (split.kind, split.contract) not in self._falls]
+        new.sort(key=lambda split: -split.share * {"taken": 10.0, "day": 1.0, "vessel": 0.3}[split.kind])
+        room_usd = max(part.pooled_usd - self._cutoff(), 1.0)
+        best: tuple[list[Relaxation], float] = [], -np.inf
+        for split in tried[: P("old", 2)] + new[: P("first", 16) if not self._falls else P("new", 1)]:
+            halves = sorted((self._half(part, split, closed) for closed in split.halves), key=lambda h: h.pooled_usd)
+            falls = np.clip([part.pooled_usd - half.pooled_usd for half in halves], 0.002 * room_usd, 1.2 * room_usd)
+            fall_usd = self._falls[split.kind, split.contract] = float(np.sqrt(falls.prod()))
+            if fall_usd > best[1]:
+                best = halves, fall_usd
+                name = split
+        if os.environ.get("V"):
+            print("  split", name.kind, name.contract, round(name.share, 2), [round(float(part.pooled_usd - h.pooled_usd) / 1e6, 2) for h in best[0]])
+        return best
+
+    def _half(self, part: Relaxation, split: Split, closed: Mask | None) -> Relaxation:
+        teams = [team.within(team.mask if closed is None else ~closed[k]) for k, team in enumerate(part.teams)]
+        half = part.within(teams, P("bstep", 0.1) * self._cargo_usd, part.warmth_usd)
+        if closed is None:
+            half.lowest = np.where(np.arange(len(half.lowest)) == split.contract, -np.inf, half.lowest)
+        half.balance(P("bsteps", 80))
+        return half
