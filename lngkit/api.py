@@ -32,19 +32,21 @@ def solve(
     seed: int = 0,
     evaluations: int = DEFAULT_EVALUATIONS,
     progress: Callable[[Progress], None] | None = None,
+    spent_s: float = 0.0,
 ) -> Result:
     """Plan the book. Raises InputError if it cannot be used, and NoPlanError if no valid plan is found.
 
     `time_limit` is in seconds and covers set-up; None means the method's default. `certified` stops once it has
     proven `gap`, a fraction, and `multistart` after `evaluations`. `progress` is called now and then on long work.
+    `spent_s` is how much of the time limit the caller has used already, on reading the book for instance.
     """
     started = time.monotonic()
     require_settings(method, time_limit, gap, seed, evaluations)
     book = prepared(book)
     module = import_module(f"lngkit.methods.{method.replace('-', '_')}")
-    if time_limit is not None:
-        time_limit = max(time_limit - (time.monotonic() - started), 0.0)
-    return module.solve(book, Limits(time_limit, gap, int(seed), int(evaluations), progress or Limits.progress))
+    spent_s += time.monotonic() - started
+    limits = Limits(time_limit, gap, int(seed), int(evaluations), progress or Limits.progress, spent_s)
+    return module.solve(book, limits)
 
 
 def check(book: Book, plan: Plan) -> Report:

@@ -60,11 +60,9 @@ def _solve(book: Path, out: Path, method: str, time_limit: float | None, gap: fl
     paths = result_paths(out)
     _spare([book], paths)
     read = lngkit.read_book(book)
-    if time_limit is not None:
-        time_limit = max(time_limit - (time.monotonic() - started), 0.0)
-    line = ProgressLine(sys.stderr)
+    line, spent_s = ProgressLine(sys.stderr), time.monotonic() - started
     try:
-        result = lngkit.solve(read, method, time_limit=time_limit, gap=gap, seed=seed, progress=line)
+        result = lngkit.solve(read, method, time_limit=time_limit, gap=gap, seed=seed, progress=line, spent_s=spent_s)
     finally:
         line.wipe()
     lngkit.write_result(result, out)

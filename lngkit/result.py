@@ -43,6 +43,7 @@ class Limits:
     seed: int = 0
     evaluations: int = DEFAULT_EVALUATIONS
     progress: Callable[[Progress], None] = lambda _: None
+    spent_s: float = 0.0  # of the time limit, on reading and loading before the method began
 
 
 @dataclass(frozen=True, repr=False)

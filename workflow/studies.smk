@@ -35,10 +35,15 @@ rule study_search:
 
 
 rule study_freedoms:
-    input: books(*STUDIED["freedoms"]), CERTIFIED
+    input: books(*STUDIED["freedoms"]), CERTIFIED, rules.collect.output
     output: notebook=COPIES / "11_freedoms.ipynb"
     log: LOGS / "11_freedoms.log"
-    params: **study_notebook("freedoms", book_paths=[seen(BOOKS / name) for name in STUDIED["freedoms"]])
+    params:
+        **study_notebook(
+            "freedoms",
+            book_paths=[seen(BOOKS / name) for name in STUDIED["freedoms"]],
+            results_path=seen(RESULTS / "results.csv"),
+        ),
     threads: ALL_CORES
     resources: mem_mb=3000, runtime=60
     script: "jobs.py"

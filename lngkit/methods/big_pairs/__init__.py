@@ -32,7 +32,8 @@ class Clock:
 
     def __init__(self, limits: Limits) -> None:
         self._start = time.monotonic()
-        self.deadline = self._start + (DEFAULT_SECONDS if limits.time_limit is None else limits.time_limit)
+        limit_s = DEFAULT_SECONDS if limits.time_limit is None else limits.time_limit
+        self.deadline = self._start + limit_s - limits.spent_s
 
     @property
     def seconds(self) -> float:

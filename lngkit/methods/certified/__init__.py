@@ -12,10 +12,10 @@ from threadpoolctl import threadpool_limits
 
 from lngkit import checker, legs
 from lngkit.book import MODES, Book, Vessel
-from lngkit.errors import NoPlanError
-from lngkit.methods.certified import network, pool
+from lngkit.methods.certified import conflicts, network, pool
 from lngkit.methods.certified.clock import Clock, Stopped
 from lngkit.methods.certified.network import Network
+from lngkit.methods.certified.plans import Routes
 from lngkit.methods.certified.pricing import CORES, Pricer, Route
 from lngkit.methods.certified.relaxation import Relaxation
 from lngkit.methods.certified.search import Search
@@ -26,43 +26,55 @@ TIME_LIMIT_S = 60.0
 
 
 def solve(book: Book, limits: Limits) -> Result:
-    clock = Clock(TIME_LIMIT_S if limits.time_limit is None else limits.time_limit)
+    limit_s = TIME_LIMIT_S if limits.time_limit is None else limits.time_limit
+    clock = Clock(limit_s, limits.spent_s)
     net = network.build(book)
-    _refuse_unservable(net)
+    conflicts.refuse_unservable(net)
     if not book.vessels:
         return Result("certified", book, Plan(), clock.seconds, 0.0, 0.0, "gap")
-    history: list[Progress] = []
-    checked: list[tuple[object, Plan, float, float]] = [(None, Plan(), 0.0, 0.0)]
-
-    def tell(search: Search, note: str) -> None:
-        if search.profit_usd is not None and search.routes is not checked[0][0]:
-            plan = _plan(net, search.routes)
-            checked[0] = search.routes, plan, checker.check(book, plan).profit_usd, clock.seconds
-        profit_usd = None if search.profit_usd is None else checked[0][2]
-        bound_usd = search.bound_usd if profit_usd is None else _above(search.bound_usd, profit_usd)
-        now = Progress(clock.seconds, profit_usd, bound_usd, note)
-        if not history or (history[-1].profit_usd, history[-1].bound_usd) != (profit_usd, bound_usd):
-            history.append(now)
-        limits.progress(now)
 
     with ThreadPoolExecutor(CORES) as threads, threadpool_limits(1, user_api="blas"):
         if _compile(Pricer(net, Clock(np.inf), threads), limits):
-            clock = Clock(clock.limit_s)
-        search = Search(Pricer(net, clock, threads), limits.gap, limits.seed, tell)
+            clock = Clock(limit_s)
+        search = Search(Pricer(net, clock, threads), limits.gap, limits.seed)
+        log = _Log(search, limits)
         with clock.running(), suppress(Stopped):
-            search.run()
+            for note in search.run():
+                log.add(note)
             if search.profit_usd is None:
-                raise _conflict(search, threads)
+                raise conflicts.explain(net, clock, threads)
     if search.profit_usd is None:
-        names = _names(book, search.missed)
-        why = "before the interrupt" if clock.reason == "interrupt" else "within the time limit"
-        message = f"no plan with every required contract was found {why}; the best one leaves out {', '.join(names)}"
-        raise NoPlanError(message, names)
-    tell(search, "done")
-    _, plan, _, found_s = checked[0]
+        raise conflicts.not_found(net, search.missed, clock)
+    bound_usd = log.add("done").bound_usd
     stopped = "gap" if search.done else clock.reason
     details = {"nodes": len(net.nodes) - 2, "parts": search.tree.parts if search.tree else 0}
-    return Result("certified", book, plan, clock.seconds, found_s, history[-1].bound_usd, stopped, tuple(history), details)
+    return Result("certified", book, log.plan, clock.seconds, log.found_s, bound_usd, stopped, log.history, details)
+
+
+class _Log:
+    """Follows a search: has the checker price each new plan, and reports progress."""
+
+    def __init__(self, search: Search, limits: Limits) -> None:
+        self._search, self._progress = search, limits.progress
+        self._routes: Routes | None = None
+        self._profit_usd: float | None = None
+        self.plan, self.found_s = Plan(), 0.0
+        self.history: tuple[Progress, ...] = ()
+
+    def add(self, note: str) -> Progress:
+        search, seconds = self._search, self._search.pricer.clock.seconds
+        if search.profit_usd is not None and search.routes is not self._routes:
+            self._routes, self.plan = search.routes, _plan(search.network, search.routes)
+            profit_usd = checker.check(search.network.book, self.plan).profit_usd
+            if self._profit_usd is None or profit_usd > self._profit_usd + 1:
+                self.found_s = seconds
+            self._profit_usd = profit_usd
+        bound_usd = float(search.bound_usd) if self._profit_usd is None else _above(search.bound_usd, self._profit_usd)
+        now = Progress(seconds, self._profit_usd, bound_usd, note)
+        if not self.history or (self.history[-1].profit_usd, self.history[-1].bound_usd) != (now.profit_usd, bound_usd):
+            self.history += (now,)
+        self._progress(now)
+        return now
 
 
 def _above(bound_usd: float, profit_usd: float) -> float:
@@ -96,7 +108,7 @@ def _compile(pricer: Pricer, limits: Limits) -> bool:
     return announcer.said
 
 
-def _plan(net: Network, routes: dict[int, Route]) -> Plan:
+def _plan(net: Network, routes: Routes) -> Plan:
     rows = [row for vessel in sorted(routes) for row in _rows(net, net.book.vessels[vessel], routes[vessel])]
     return Plan(tuple(rows))
 
@@ -118,38 +130,3 @@ def _rows(net: Network, vessel: Vessel, route: Route) -> list[PlanRow]:
         sailing = (mode, float(leg.speed_kn)) if nm else (None, None)
         rows.append(PlanRow(vessel.name, date.fromordinal(call["day"]), port, contract, volume_m3, top_up_m3, *sailing))
     return rows
-
-
-def _names(book: Book, contracts: np.ndarray) -> tuple[str, ...]:
-    return tuple(book.contracts[number].name for number in contracts)
-
-
-def _refuse_unservable(net: Network) -> None:
-    unservable = net.required.copy()
-    for mask in net.open:
-        unservable[net.nodes["contract"][mask]] = False
-    if unservable.any():
-        names = _names(net.book, np.flatnonzero(unservable))
-        why = "no vessel is admitted, large enough and on charter in the window"
-        raise NoPlanError(f"no plan can serve the required {', '.join(names)}: {why}", names)
-
-
-def _conflict(search: Search, threads: ThreadPoolExecutor) -> NoPlanError:
-    """Shrink the required contracts, which are proven to conflict, to a set from which none can be spared."""
-    net, clock = search.network, search.pricer.clock
-    conflict = np.flatnonzero(net.required)
-    with suppress(Stopped):
-        size = len(conflict)
-        while size > 1:
-            size = (size + 1) // 2
-            for spared in np.split(conflict, range(size, len(conflict), size)):
-                rest = np.setdiff1d(conflict, spared)
-                required = np.isin(np.arange(len(net.required)), rest)
-                trial = Search(Pricer(net.unpriced(required), clock, threads), 0.0, 0, lambda *_: None)
-                trial.run()
-                if trial.profit_usd is None:
-                    conflict = rest
-    names = _names(net.book, conflict)
-    if len(names) == 1:
-        return NoPlanError(f"no plan can serve the required contract {names[0]}", names)
-    return NoPlanError(f"the required contracts {', '.join(names)} conflict: no plan can serve them all", names)

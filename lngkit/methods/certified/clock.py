@@ -10,14 +10,18 @@ from contextlib import contextmanager
 
 import numpy as np
 
+GRACE_S = 0.25  # for a first plan, even if setting up took all the time
+
 
 class Stopped(Exception):
     """The flag is up."""
 
 
 class Clock:
-    def __init__(self, limit_s: float) -> None:
-        self.limit_s = limit_s
+    """Counts from its making. `spent_s` of the limit had gone by then."""
+
+    def __init__(self, limit_s: float, spent_s: float = 0.0) -> None:
+        self.limit_s, self._ends_s = limit_s, limit_s - spent_s
         self.flag = np.zeros(1, np.int64)  # an array, so that compiled code sees it change
         self.reason = "time limit"
         self._started = time.perf_counter()
@@ -28,7 +32,7 @@ class Clock:
 
     @property
     def left_s(self) -> float:
-        return max(self.limit_s - self.seconds, 0.0)
+        return max(self._ends_s - self.seconds, 0.0)
 
     def check(self) -> None:
         if self.flag[0]:
@@ -37,6 +41,7 @@ class Clock:
     @contextmanager
     def running(self) -> Iterator[None]:
         """Within this block, time and Ctrl-C raise the flag."""
+        self._ends_s = max(self._ends_s, self.seconds + GRACE_S)
 
         def interrupt(*_: object) -> None:
             self.flag[0], self.reason = 1, "interrupt"

@@ -246,7 +246,7 @@ def sweep(
     floor_usd: float,
     stop: Ints,
 ) -> int:
-    """Label every call, forward (`way` 1) or backward (-1). Returns the number of pieces, FULL or STOPPED.
+    """Label every call, forward (`way` 1) or backward (-1). Returns a count of the work done, FULL or STOPPED.
 
     The pieces of call k are pieces[spans[k, 0]:spans[k, 1]] before its trade, in the order of the sweep, and
     pieces[spans[k, 1]:spans[k, 2]] after it. `closes` is each contract's last day on the sweep's clock.
@@ -278,7 +278,7 @@ def sweep(
         cheapest, longest_call = min(cheapest, calls[k].top_up_usd_m3), max(longest_call, calls[k].days)
     forget_days = longest_nm * slow_days_nm + (0 if forward else longest_call)
 
-    count = 0
+    count = work = 0
     for step in range(end + 1):
         if stop[0]:
             return STOPPED
@@ -330,7 +330,7 @@ def sweep(
                         else:
                             pieces[newer].older = p
                         continue
-                    newer = here
+                    newer, work = here, work + 1
                     if ready - piece.beaten_from >= slow_days:
                         continue
                     if piece.call != source:
@@ -353,6 +353,7 @@ def sweep(
                     if ways == 0:
                         continue
                     highest = min(useful[zone, 1], zones[zone, 1] - least_loss_m3) if forward else useful[zone, 1]
+                    work += 12
                     first = _spread(piece, piece.low, -most_loss_m3, 0.0, -top_up_usd_m3, best_cash, 0)
                     second = _spread(piece, piece.low, -most_loss_m3, 0.0, -top_up_usd_m3, best_cash, 1)
                     if not (
@@ -428,4 +429,4 @@ def sweep(
         for p in range(spans[k, 1], spans[k, 2]):
             pieces[p].older = newest[call.port, pieces[p].zone]
             newest[call.port, pieces[p].zone] = p
-    return count
+    return work + 300 * len(calls)

@@ -135,7 +135,9 @@ def _model(graph: Graph, lower: Floats, upper: Floats, unit_usd: float, integer:
     model.num_row_, model.num_col_ = matrix.shape
     model.col_cost_ = np.concatenate([-graph.cash_usd, -lower[:-1], upper[:-1]]) / unit_usd
     model.col_lower_ = np.zeros(matrix.shape[1])
-    model.col_upper_ = np.concatenate([np.full(edges + contracts, np.inf), np.full(contracts, 0 if integer else np.inf)])
+    model.col_upper_ = np.concatenate(
+        [np.full(edges + contracts, np.inf), np.full(contracts, 0 if integer else np.inf)]
+    )
     model.row_lower_ = model.row_upper_ = supply
     model.a_matrix_.start_, model.a_matrix_.index_, model.a_matrix_.value_ = matrix.indptr, matrix.indices, matrix.data
     if integer:

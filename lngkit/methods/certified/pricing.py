@@ -16,11 +16,8 @@ from lngkit.methods.certified.network import NODE, Hull, Ints, Mask, Network, Re
 from lngkit.methods.certified.pool import Team
 
 CORES = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
-
-
-def effort(mask: Mask) -> float:
-    """Roughly the seconds that a sweep takes. Choices rest on this, never on the clock, so that runs repeat."""
-    return 1e-3 + 7e-7 * float(mask.sum()) ** 1.75
+WORK_S = 1e-8  # what one count of a sweep's work takes on one ordinary core, roughly
+GROWTH = 1.75  # the power of its nodes with which a sweep's work grows, roughly
 
 
 @dataclass(frozen=True)
@@ -43,7 +40,12 @@ AT_HOME = Route(0.0, np.empty(0, NODE), np.empty(0), np.empty(0), np.empty(0, in
 
 
 class Pricer:
-    """Sweeps one network. `recall` lists, for each contract, others that a route must not repeat after calling there."""
+    """Sweeps one network.
+
+    `recall` lists, for each contract, others that a route must not repeat after calling there. `work_s` counts the
+    search's work as the seconds that it would take on two ordinary cores. Choices rest on that count and not on the
+    clock, so that a run can be repeated.
+    """
 
     def __init__(self, network: Network, clock: Clock, threads: ThreadPoolExecutor) -> None:
         self.network, self.clock, self._threads = network, clock, threads
@@ -53,34 +55,43 @@ class Pricer:
             1: np.array([contract.last_date.toordinal() for contract in contracts] + [-labels.NEVER]),
             -1: np.array([-contract.first_date.toordinal() for contract in contracts] + [-labels.NEVER]),
         }
-        self.work = 0.0
+        self.work_s = 0.0
+        self._pace_s = 7e-7  # of the last sweeps, for one node
         self._scratch = threading.local()
 
-    def values(self, teams: list[Team], masks: list[Mask], tolls: Floats, reach_usd: float | None) -> Floats:
+    def values(self, teams: list[Team], masks: list[Mask], tolls: Floats, reach_usd: float) -> Floats:
         """The most that one vessel of each team earns on the nodes of its mask, less tolls.
 
-        Given a reach, a backward sweep renews the teams' regrets, which are exact up to that reach, and the best
-        route through each node joins their pools.
+        The teams' regrets are renewed, exactly up to `reach_usd`, and the best route through each node joins the pools.
         """
-        self.work += sum(effort(mask) for mask in masks)
         jobs = [self._threads.submit(self._value, *job, tolls, reach_usd) for job in zip(teams, masks, strict=True)]
-        return np.array([job.result() for job in jobs])
+        values, forward_s, both_s = np.array([job.result() for job in jobs]).T
+        self.work_s += both_s.sum() / 2 + 1e-3 * len(jobs)
+        self._pace_s = forward_s.sum() / sum(float(mask.sum()) ** GROWTH for mask in masks)
+        return values
 
-    def _value(self, team: Team, mask: Mask, tolls: Floats, reach_usd: float | None) -> float:
+    def effort_s(self, teams: list[Team]) -> float:
+        """The work that sweeping all of these teams' nodes both ways would take."""
+        return self._pace_s * sum(float(team.mask.sum()) ** GROWTH for team in teams)
+
+    def affordable(self, work_s: float) -> int:
+        """How many nodes can be swept both ways for so much work."""
+        return int(min(work_s / self._pace_s, 1e12) ** (1 / GROWTH))
+
+    def _value(self, team: Team, mask: Mask, tolls: Floats, reach_usd: float) -> tuple[float, float, float]:
         calls = self._tolled(team.hull, mask, tolls)
         ahead = self.sweep(team.hull, calls)
-        best = max(_best(*ahead)[0], 0.0)
-        if reach_usd is not None:
-            behind = self.sweep(team.hull, calls, (*ahead, best - reach_usd))
-            through, level, pair = routes.meet(*ahead, *behind)
-            team.regret_usd = team.regret_usd.copy()
-            team.regret_usd[mask] = best - through
-            team.regret_usd[[0, -1]] = 0.0
-            met = through > -np.inf
-            walk = calls["id"].copy(), tolls[calls["contract"]], level[met]
-            before, after = routes.edges(1, ahead[0], *walk, pair[0, met]), routes.edges(-1, behind[0], *walk, pair[1, met])
-            team.add(np.concatenate([before[0], after[0]]), np.concatenate([before[1], after[1]]))
-        return best
+        forward_s, best = self._scratch.work_s, max(_best(*ahead)[0], 0.0)
+        behind = self.sweep(team.hull, calls, (*ahead, best - reach_usd))
+        through, level, pair = routes.meet(*ahead, *behind)
+        team.regret_usd = team.regret_usd.copy()
+        team.regret_usd[mask] = best - through
+        met = through > -np.inf
+        walk = calls["id"].copy(), tolls[calls["contract"]], level[met]
+        before = routes.edges(1, ahead[0], *walk, pair[0, met])
+        after = routes.edges(-1, behind[0], *walk, pair[1, met])
+        team.add(np.concatenate([before[0], after[0]]), np.concatenate([before[1], after[1]]))
+        return best, forward_s, forward_s + self._scratch.work_s
 
     def route(self, hull: Hull, mask: Mask, tolls: Floats) -> Route:
         """A route on the nodes of `mask` that repeats no contract: the best one, unless that repeats some."""
@@ -88,6 +99,7 @@ class Pricer:
         while True:
             calls = self._tolled(hull, mask, tolls)
             pieces, spans = self.sweep(hull, calls)
+            self.work_s += self._scratch.work_s + 1e-3
             value, at, level = _best(pieces, spans)
             steps = []
             while value > 0 and at >= 0:
@@ -124,7 +136,9 @@ class Pricer:
         calls["fee_usd"] += tolls[calls["contract"]]
         return calls
 
-    def sweep(self, hull: Hull, calls: Records, guide: tuple[Records, Ints, float] | None = None) -> tuple[Records, Ints]:
+    def sweep(
+        self, hull: Hull, calls: Records, guide: tuple[Records, Ints, float] | None = None
+    ) -> tuple[Records, Ints]:
         """The pieces and spans of a sweep, backward if it has a guide. They last until this thread's next such."""
         way = -1 if guide else 1
         guide = guide or (np.empty(0, labels.PIECE), np.empty((0, 3), np.int64), 0.0)
@@ -142,6 +156,7 @@ class Pricer:
             if status == labels.STOPPED:
                 raise Stopped
             if status >= 0:
+                scratch["work_s"] = WORK_S * status
                 return scratch[way], spans
             if spans.max() == len(scratch[way]):
                 length = 2 * len(scratch[way])

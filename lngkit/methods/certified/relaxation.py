@@ -30,11 +30,11 @@ class Relaxation:
     lowest: Floats
     tolls: Floats
     step_usd: Floats  # how far each toll may move in a round
-    warmth_usd: float
+    warmth_usd: float  # of the smoothed master problem
     bound_usd: float = np.inf
     swept_usd: float = np.inf  # the value of the last sweeps: a bound only if they saw every open node
-    pooled_usd: float = -np.inf  # what the last sweeps would give if the pools held their best routes
-    estimate_usd: float = -np.inf  # of the least bound, from below
+    pooled_usd: float = -np.inf  # what the next sweeps will give if the pools already hold their best routes
+    estimate_usd: float = -np.inf  # of the least bound that any tolls give, from below
     pushed: Floats | float = 0.0  # +1 or -1 where the last round left a toll on the limit of its step
     edges: int = MOST_EDGES  # that the pools keep
     graph: Graph = field(init=False, repr=False)
@@ -47,7 +47,7 @@ class Relaxation:
             self.pricer, teams, self.lowest, self.tolls, steps, warmth_usd, self.bound_usd, edges=self.edges
         )
 
-    def sweep(self, reach_usd: float | None = np.inf, masks: list[Mask] | None = None) -> None:
+    def sweep(self, reach_usd: float = np.inf, masks: list[Mask] | None = None) -> None:
         """Price the tolls on the teams' open nodes, which renews the bound, or on `masks` of them."""
         self.tolls = np.clip(self.tolls, *self._limits(np.inf))
         values = self.pricer.values(self.teams, masks or [team.mask for team in self.teams], self.tolls, reach_usd)
@@ -65,14 +65,15 @@ class Relaxation:
             self.tolls, flow = master.linear(graph, lower, upper, pricer.network.cargo_usd, pricer.clock)
         else:
             self.tolls, flow = master.smooth(graph, self.tolls, lower, upper, self.warmth_usd, steps, pricer.clock)
-        pricer.work += 5e-3 + steps * (5e-5 + 4e-9 * len(flow))
+        pricer.work_s += 2e-3 + (steps + 20) * (1e-4 + 4e-8 * len(self.tolls) + 1.2e-8 * len(flow))
 
         unused = 1 - np.bincount(graph.contract, flow, len(self.tolls))
         regret, best_usd = graph.regrets(self.tolls)
         self.pooled_usd = best_usd + self.tolls.sum()
         self.estimate_usd = float(flow @ graph.cash_usd + self.tolls @ unused)
-        pushed = (unused < -0.02) * (self.tolls >= upper) - 1.0 * (unused > 0.02) * (self.tolls <= lower) * (lower > self.lowest)
-        pushed[-1] = 0
+        wants_more = (unused < -0.02) & (self.tolls >= upper - 0.01)
+        wants_less = (unused > 0.02) & (self.tolls <= lower + 0.01) & (lower > self.lowest)
+        pushed = np.append((1.0 * wants_more - wants_less)[:-1], 0.0)
         self.step_usd = np.where(pushed * self.pushed > 0, 2 * self.step_usd, self.step_usd)
         self.pushed = pushed
 
@@ -81,6 +82,11 @@ class Relaxation:
         self.graph, self.flow = graph, flow
         if not exact and not kept.all():
             pool.forget(self.teams, graph.only(kept))
+
+    def shelve(self) -> None:
+        """Free the graph and the flow, which the next round makes again."""
+        vars(self).pop("graph", None)
+        vars(self).pop("flow", None)
 
     @property
     def settled(self) -> bool:

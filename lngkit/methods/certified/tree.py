@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import os
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 
@@ -12,12 +11,14 @@ from lngkit.methods.certified import plans
 from lngkit.methods.certified.network import Mask
 from lngkit.methods.certified.relaxation import Relaxation, singles
 
-P = plans.P
+EDGES_PER_TEAM = 2500
+STEPS = 80  # of the smoothed master problem
+PROMISE = {"taken": 10.0, "day": 1.0, "vessel": 0.3}  # of an untried split; vessels stand in for one another
 
 
 @dataclass(frozen=True)
 class Split:
-    """Two halves that between them hold every plan. Each closes some [team, node], or with None requires the contract."""
+    """Two halves that together hold every plan. Each closes some [team, node], or with None requires the contract."""
 
     kind: str
     contract: int
@@ -44,7 +45,7 @@ class Tree:
         self.parts = 0
         part = root.within([replace(team) for team in root.teams], 0.05 * self._cargo_usd, root.warmth_usd)
         part.lowest = np.where(root.pricer.network.required, -np.inf, 0.0)
-        part.pooled_usd, part.edges = root.pooled_usd, P("tedges", 2500) * len(root.teams)
+        part.pooled_usd, part.edges = root.pooled_usd, EDGES_PER_TEAM * len(root.teams)
         self._open = [part]  # the last is next
 
     @property
@@ -58,13 +59,13 @@ class Tree:
     def step(self) -> None:
         """Close the next part, or split it and plunge into its better half. It stays open if time runs out."""
         part, halves = self.next, []
-        if self._depth % P("lazy", 3) and part.settled and part.estimate_usd > self._cutoff():
+        if self._depth % 3 and part.settled and part.estimate_usd > self._cutoff():
             splits = self._splits(part, 0.05) or self._bound(part)  # the pools say that a sweep would not close it
         else:
             splits = self._bound(part)
         if splits:
             halves, fall_usd = self._choose(part, splits)
-            if fall_usd < P("weak", 0.05) * (part.pooled_usd - self._cutoff()) and not self._dived:
+            if fall_usd < 0.05 * (part.pooled_usd - self._cutoff()) and not self._dived:
                 self._dived = True  # what is left is only which vessel does what, and that a dive settles sooner
                 self._dive(part)
         self.parts += 1
@@ -78,24 +79,22 @@ class Tree:
             self._open.sort(key=lambda p: (p.bound_usd, p.pooled_usd))
             self._dived = False
         for waiting in self._open[:-1]:
-            waiting.__dict__.pop("graph", None)
+            waiting.shelve()
 
     def _bound(self, part: Relaxation) -> list[Split]:
         """Lower a part's bound until it can be closed, or must be split. Returns the ways to split it."""
         exact = False
         for done in range(12):
-            reach_usd = max(part.bound_usd, part.pooled_usd) - self._cutoff() + P("treach", 0.03) * self._cargo_usd
+            reach_usd = max(part.bound_usd, part.pooled_usd) - self._cutoff() + 0.03 * self._cargo_usd
             part.sweep(reach_usd)
             if part.bound_usd <= self._cutoff():
                 return []
             self._close_nodes(part, reach_usd)
-            part.balance(P("bsteps", 80), exact=exact)
+            part.balance(STEPS, exact=exact)
             learnt = part.learn()
             if exact:
                 self._offer(plans.round_off(part))
             room_usd, doubt_usd = part.bound_usd - self._cutoff(), part.bound_usd - part.estimate_usd
-            if os.environ.get("V"):
-                print("tree", self.parts, len(self._open), self._depth, done, exact, [round(float(x) / 1e6, 2) for x in (self.bound_usd, part.bound_usd, part.swept_usd, part.pooled_usd, part.estimate_usd, self._cutoff())], round(part.warmth_usd), int(part.teams[0].mask.sum()), len(part.flow), part.settled, round(part.pricer.clock.seconds, 1))
             if room_usd <= 0:
                 return []
             if part.settled and not learnt and part.pooled_usd > self._cutoff():
@@ -147,24 +146,21 @@ class Tree:
         tried = [split for split in splits if (split.kind, split.contract) in self._falls]
         tried.sort(key=lambda split: -self._falls[split.kind, split.contract] * split.share**0.5)
         new = [split for split in splits if (split.kind, split.contract) not in self._falls]
-        new.sort(key=lambda split: -split.share * {"taken": 10.0, "day": 1.0, "vessel": 0.3}[split.kind])
+        new.sort(key=lambda split: -split.share * PROMISE[split.kind])
         room_usd = max(part.pooled_usd - self._cutoff(), 1.0)
         best: tuple[list[Relaxation], float] = [], -np.inf
-        for split in tried[: P("old", 2)] + new[: P("first", 16) if not self._falls else P("new", 1)]:
+        for split in tried[:2] + new[: 1 if self._falls else 16]:
             halves = sorted((self._half(part, split, closed) for closed in split.halves), key=lambda h: h.pooled_usd)
             falls = np.clip([part.pooled_usd - half.pooled_usd for half in halves], 0.002 * room_usd, 1.2 * room_usd)
             fall_usd = self._falls[split.kind, split.contract] = float(np.sqrt(falls.prod()))
             if fall_usd > best[1]:
                 best = halves, fall_usd
-                name = split
-        if os.environ.get("V"):
-            print("  split", name.kind, name.contract, round(name.share, 2), [round(float(part.pooled_usd - h.pooled_usd) / 1e6, 2) for h in best[0]])
         return best
 
     def _half(self, part: Relaxation, split: Split, closed: Mask | None) -> Relaxation:
         teams = [team.within(team.mask if closed is None else ~closed[k]) for k, team in enumerate(part.teams)]
-        half = part.within(teams, P("bstep", 0.1) * self._cargo_usd, part.warmth_usd)
+        half = part.within(teams, 0.1 * self._cargo_usd, part.warmth_usd)
         if closed is None:
             half.lowest = np.where(np.arange(len(half.lowest)) == split.contract, -np.inf, half.lowest)
-        half.balance(P("bsteps", 80))
+        half.balance(STEPS)
         return half

@@ -40,7 +40,7 @@ class Period:
 def solve(book: Book, limits: Limits) -> Result:
     """Plan period by period. Each gets a share of the time that is left, in proportion to its contracts."""
     started = time.monotonic()
-    deadline = started + (DEFAULT_TIME_LIMIT if limits.time_limit is None else limits.time_limit)
+    deadline = started - limits.spent_s + (DEFAULT_TIME_LIMIT if limits.time_limit is None else limits.time_limit)
     columns.refuse(book, "rolling", "required")
     periods = _periods(book)
     fleet = _Fleet(book, limits, started)
