@@ -18,7 +18,7 @@ methods:
   certified: {time_limit: 60, gap: 0.0005}
 tutorials:
   first_plan: {time_limit: 60}
-  what_if: {time_limit: 20, gap: 0.0005, voyages: 3}
+  what_if: {time_limit: 30, gap: 0.0005, voyages: 3}
 studies:
   search: {instances: [A1], seeds: 20, evaluations: 64} # one instance; seeds says how many
   freedoms: {instances: [A1, A2, A3, V4_100, V2_100], time_limit: 60}

@@ -132,8 +132,8 @@ def test_reading_counts_against_the_time_limit(run, tmp_path, monkeypatch):
         clock[0] += 3
         return read_book(path)
 
-    def note_limit(read, method, time_limit, **_):
-        given.append(time_limit)
+    def note_limit(read, method, time_limit, spent_s, **_):
+        given.append((time_limit, spent_s))
         return Result(method, read, Plan(), 0, 0)
 
     monkeypatch.setattr(time, "monotonic", lambda: clock[0])
@@ -141,7 +141,7 @@ def test_reading_counts_against_the_time_limit(run, tmp_path, monkeypatch):
     monkeypatch.setattr(lngkit, "solve", note_limit)
     for limit in (["--time-limit", "10"], ["--time-limit", "1"], []):
         run("solve", TINY, "--out", tmp_path, *limit)
-    assert given == [pytest.approx(7, abs=0.5), 0, None]
+    assert given == [(10, 3), (1, 3), (None, 3)]
 
 
 def test_progress_is_a_few_plain_lines_in_a_log_and_one_line_on_a_terminal():

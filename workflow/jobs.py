@@ -62,9 +62,8 @@ def snapshot(job: Any) -> None:
     from lngkit.views.style import save_figure
 
     book = lngkit.read_book(job.params.book)
-    first, last = min(v.start_date for v in book.vessels), max(v.end_date for v in book.vessels)
     result = lngkit.read_result(book, Path(job.input.result).parent)
-    save_figure(lngkit.draw_map(result, first + (last - first) / 2), job.output[0])
+    save_figure(lngkit.draw_map(result), job.output[0])
 
 
 snakemake = globals()["snakemake"]

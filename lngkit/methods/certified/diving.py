@@ -72,7 +72,8 @@ def _handouts(shares: Floats, batch: int, tries: int) -> Iterator[tuple[Ints, In
     """The `batch` clearest contracts of `shares` with their likeliest owners; then with their next likeliest."""
     shares = shares.copy()
     for _ in range(tries):
-        left, chosen = shares.copy(), []
+        left = shares.copy()
+        chosen: list[tuple[np.intp, np.intp]] = []
         while len(chosen) < batch and left.max() > 0:
             team, which = np.unravel_index(np.argmax(left), left.shape)
             chosen.append((which, team))
@@ -87,20 +88,28 @@ def _handouts(shares: Floats, batch: int, tries: int) -> Iterator[tuple[Ints, In
 
 
 def replan(root: Relaxation, routes: Routes, rng: np.random.Generator) -> Routes:
-    """Free the calls of a few vessels over a stretch of time, and plan those again. Returns routes no worse."""
+    """Free the calls of a few vessels over a stretch of time, and plan those again. Returns routes no worse.
+
+    While required contracts are left out, the stretch lies round one of them.
+    """
     pricer, network = root.pricer, root.pricer.network
     contract, cargo_usd = network.nodes["contract"], network.cargo_usd
-    old = {vessel: routes.get(vessel, AT_HOME) for vessel in _rivals(root, routes, int(rng.integers(2, 6)), rng)}
-    inside = _stretch(network, old, int(rng.integers(25, 70)), rng)
     held = taken(network, routes)
+    missed = (network.required & ~held)[contract]
+    leader, around = int(rng.integers(len(network.hulls))), None
+    if missed.any():
+        leader, node = rng.choice(np.argwhere(np.array(network.open) & missed)).tolist()
+        around = int(network.nodes["day"][node])
+    old = {vessel: routes.get(vessel, AT_HOME) for vessel in _rivals(root, routes, leader, rng)}
+    inside = _stretch(network, old, int(rng.integers(25, 70)), around, rng)
     for route in old.values():
         held[route.contracts[inside[route.calls["id"][1:-1]]]] = False
 
     teams = []
     for team in singles(root.teams):
-        if route := old.get(team.vessels[0]):
-            free = likeliest(team, team.mask & inside & ~held[contract], NODES, rng)
-            teams.append(team.within(free | network.mask(route.calls["id"])))
+        if own := old.get(team.vessels[0]):
+            free = likeliest(team, team.mask & inside & ~held[contract], NODES, rng) | (missed & inside)
+            teams.append(team.within(free | network.mask(own.calls["id"])))
     part = root.within(teams, 0.1 * cargo_usd, 0.004 * cargo_usd)
     elsewhere = taken(network, {vessel: route for vessel, route in routes.items() if vessel not in old})
     part.lowest = np.where(elsewhere, 0.0, bonus(network))
@@ -119,14 +128,14 @@ def replan(root: Relaxation, routes: Routes, rng: np.random.Generator) -> Routes
     return routes | new if score(network, new) > score(network, old) else routes
 
 
-def _rivals(root: Relaxation, routes: Routes, count: int, rng: np.random.Generator) -> list[int]:
-    """A vessel, and others drawn by how much the flow would have them swap contracts with those drawn so far."""
+def _rivals(root: Relaxation, routes: Routes, leader: int, rng: np.random.Generator) -> list[int]:
+    """The leader, and up to four more, drawn by how much the flow would have them swap contracts with the rest."""
     fleet, shares = len(root.pricer.network.hulls), root.shares()
     wants = np.zeros((fleet, fleet))
     for number, team in enumerate(root.teams):
         for vessel, route in routes.items():
             wants[team.vessels, vessel] = shares[number, route.contracts].sum() / len(team.vessels)
-    group = [int(rng.integers(fleet))]
+    group, count = [leader], int(rng.integers(2, 6))
     while len(group) < min(count, fleet):
         weight = (wants + wants.T)[group].sum(axis=0) ** 2 + 0.01
         weight[group] = 0.0
@@ -134,10 +143,12 @@ def _rivals(root: Relaxation, routes: Routes, count: int, rng: np.random.Generat
     return group
 
 
-def _stretch(network: Network, routes: Routes, calls: int, rng: np.random.Generator) -> Mask:
-    """The nodes of a random stretch of time in which the routes make about so many calls."""
+def _stretch(network: Network, routes: Routes, calls: int, around: int | None, rng: np.random.Generator) -> Mask:
+    """The nodes of a stretch of time, `around` a day or anywhere, in which the routes make about so many calls."""
     days = np.sort(np.concatenate([route.calls["day"][1:-1] for route in routes.values()]))
     first = int(rng.integers(-calls // 2, max(len(days) - calls // 2, 1)))
+    if around is not None:
+        first = int(np.searchsorted(days, around)) - calls // 2
     begins = days[first] if first > 0 else -np.inf
     ends = days[first + calls] if first + calls < len(days) else np.inf
     return (begins <= network.nodes["day"]) & (network.nodes["day"] <= ends)

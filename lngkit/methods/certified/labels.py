@@ -44,8 +44,10 @@ FULL, STOPPED = -1, -2
 
 Line = tuple[float, float, float, float, float, int]  # low, high, base, slope, anchor, follows
 
-compiled = njit(cache=True, nogil=True, error_model="numpy")
-helper = njit(nogil=True, error_model="numpy", _nrt=False, forceinline=True)
+_OPTIONS: dict[str, Any] = {"nogil": True, "error_model": "numpy"}
+_UNCOUNTED: dict[str, Any] = {**_OPTIONS, "_nrt": False}  # code that allocates nothing needs no reference counts
+compiled: Any = njit(cache=True, **_OPTIONS)
+helper: Any = njit(forceinline=True, **_UNCOUNTED)
 
 
 @helper
@@ -98,7 +100,7 @@ def _clip(line: Line, lowest: float, highest: float) -> Line:
     return low, high, line[2], line[3], line[4], line[5]
 
 
-@njit(nogil=True, error_model="numpy", _nrt=False)
+@njit(**_UNCOUNTED)
 def _insert(envelopes: Records, sizes: Ints, slot: int, line: Line, parent: int, mode: int) -> None:
     """Add a line to an envelope, and trim the others by it. A full envelope is flagged in the last of `sizes`."""
     row, size = envelopes[slot], sizes[slot]

@@ -5,7 +5,7 @@ from __future__ import annotations
 import numpy as np
 
 from lngkit.legs import Floats
-from lngkit.methods.certified.network import Mask, Network
+from lngkit.methods.certified.network import Ints, Mask, Network
 from lngkit.methods.certified.pool import Team
 from lngkit.methods.certified.pricing import AT_HOME, Pricer, Route
 from lngkit.methods.certified.relaxation import Relaxation, singles
@@ -26,6 +26,11 @@ def taken(network: Network, routes: Routes) -> Mask:
     for route in routes.values():
         mask[route.contracts] = True
     return mask
+
+
+def missed(network: Network, routes: Routes) -> Ints:
+    """The required contracts that the routes leave out."""
+    return np.flatnonzero(network.required & ~taken(network, routes))
 
 
 def score(network: Network, routes: Routes) -> float:
@@ -67,7 +72,8 @@ def polish(
 
 def round_off(relaxation: Relaxation) -> Routes:
     """Give each vessel in turn the best that it can make of its heaviest routes in the flow."""
-    pricer, network, routes = relaxation.pricer, relaxation.pricer.network, {}
+    pricer, network = relaxation.pricer, relaxation.pricer.network
+    routes: Routes = {}
     for number, team in enumerate(relaxation.teams):
         paths = relaxation.paths(number, len(team.vessels))
         for vessel, (nodes, _) in zip(team.vessels, paths, strict=False):

@@ -16,7 +16,7 @@ from lngkit.methods.certified.network import NODE, Hull, Ints, Mask, Network, Re
 from lngkit.methods.certified.pool import Team
 
 CORES = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
-WORK_S = 1e-8  # what one count of a sweep's work takes on one ordinary core, roughly
+WORK_S = 1.8e-8  # what one count of a sweep's work takes on one ordinary core, roughly
 GROWTH = 1.75  # the power of its nodes with which a sweep's work grows, roughly
 
 
@@ -56,8 +56,8 @@ class Pricer:
             -1: np.array([-contract.first_date.toordinal() for contract in contracts] + [-labels.NEVER]),
         }
         self.work_s = 0.0
-        self._pace_s = 7e-7  # of the last sweeps, for one node
-        self._scratch = threading.local()
+        self._pace_s = 1.3e-6  # of the last sweeps, for one node
+        self._scratch = _Scratch()
 
     def values(self, teams: list[Team], masks: list[Mask], tolls: Floats, reach_usd: float) -> Floats:
         """The most that one vessel of each team earns on the nodes of its mask, less tolls.
@@ -122,7 +122,8 @@ class Pricer:
 
     def learn(self, nodes: Ints) -> bool:
         """Make the calls between two visits to one contract recall it. Returns whether anything was new."""
-        contracts, seen, learnt = self.network.nodes["contract"][nodes].tolist(), {}, False
+        contracts, learnt = self.network.nodes["contract"][nodes].tolist(), False
+        seen: dict[int, int] = {}
         for position, contract in enumerate(contracts):
             for between in contracts[seen.get(contract, position) + 1 : position]:
                 row = self.recall[between]
@@ -142,26 +143,31 @@ class Pricer:
         """The pieces and spans of a sweep, backward if it has a guide. They last until this thread's next such."""
         way = -1 if guide else 1
         guide = guide or (np.empty(0, labels.PIECE), np.empty((0, 3), np.int64), 0.0)
-        scratch = self._scratch.__dict__
-        spans = np.zeros((len(calls), 3), np.int64)
-        width, length = scratch.get("width", 128), 64 * len(calls)
+        scratch, spans = self._scratch, np.zeros((len(calls), 3), np.int64)
+        vessel = hull.zones_m3, hull.idle_m3_h, hull.rates, float(hull.vessel.aboard_m3)
+        if len(scratch.pieces[way]) < 64 * len(calls):
+            scratch.pieces[way] = np.empty(64 * len(calls), labels.PIECE)
         while True:
-            if "envelopes" not in scratch or width > scratch["width"]:
-                scratch["width"], scratch["envelopes"] = width, np.empty((2 * labels.MEMORIES, width), labels.PIECE)
-            if len(scratch.get(way, ())) < length:
-                scratch[way] = np.empty(length, labels.PIECE)
-            vessel = hull.zones_m3, hull.idle_m3_h, hull.rates, float(hull.vessel.aboard_m3)
-            memory = self.recall, self.closes[way], scratch["envelopes"], scratch[way]
+            memory = self.recall, self.closes[way], scratch.envelopes, scratch.pieces[way]
             status = labels.sweep(way, calls, self.network.nm, *vessel, *memory, spans, *guide, self.clock.flag)
             if status == labels.STOPPED:
                 raise Stopped
-            if status >= 0:
-                scratch["work_s"] = WORK_S * status
-                return scratch[way], spans
-            if spans.max() == len(scratch[way]):
-                length = 2 * len(scratch[way])
+            if status != labels.FULL:
+                scratch.work_s = WORK_S * status
+                return scratch.pieces[way], spans
+            if spans.max() == len(scratch.pieces[way]):
+                scratch.pieces[way] = np.empty(2 * spans.max(), labels.PIECE)
             else:
-                width *= 2
+                scratch.envelopes = np.empty((len(scratch.envelopes), 2 * scratch.envelopes.shape[1]), labels.PIECE)
+
+
+class _Scratch(threading.local):
+    """A thread's buffers, which grow when a sweep fills them, and the work of its last sweep."""
+
+    def __init__(self) -> None:
+        self.envelopes = np.empty((2 * labels.MEMORIES, 128), labels.PIECE)
+        self.pieces = {way: np.empty(0, labels.PIECE) for way in (1, -1)}
+        self.work_s = 0.0
 
 
 def _best(pieces: Records, spans: Ints) -> tuple[float, int, float]:

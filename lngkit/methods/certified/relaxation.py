@@ -65,7 +65,7 @@ class Relaxation:
             self.tolls, flow = master.linear(graph, lower, upper, pricer.network.cargo_usd, pricer.clock)
         else:
             self.tolls, flow = master.smooth(graph, self.tolls, lower, upper, self.warmth_usd, steps, pricer.clock)
-        pricer.work_s += 2e-3 + (steps + 20) * (1e-4 + 4e-8 * len(self.tolls) + 1.2e-8 * len(flow))
+        pricer.work_s += 2e-3 + (steps + 20) * (1.5e-4 + 1e-7 * len(self.tolls) + 2.4e-8 * len(flow))
 
         unused = 1 - np.bincount(graph.contract, flow, len(self.tolls))
         regret, best_usd = graph.regrets(self.tolls)
@@ -96,7 +96,8 @@ class Relaxation:
     def paths(self, team: int, most: int) -> list[tuple[Ints, float]]:
         """The nodes of the team's heaviest routes in the flow, and their shares."""
         edges = slice(*np.searchsorted(self.graph.team, [team, team + 1]))
-        tail, head, flow, paths = self.graph.tail[edges], self.graph.head[edges], self.flow[edges].copy(), []
+        tail, head, flow = self.graph.tail[edges], self.graph.head[edges], self.flow[edges].copy()
+        paths: list[tuple[Ints, float]] = []
         for _ in range(most):
             path, share = master.peel(tail, head, flow, self.graph.source[team])
             if paths and share < 1e-3:
@@ -113,7 +114,7 @@ class Relaxation:
         """[team, contract] how much of each contract the flow gives to each team."""
         shape = len(self.teams), len(self.tolls)
         cell = self.graph.team * shape[1] + self.graph.contract
-        return np.bincount(cell, self.flow, shape[0] * shape[1]).reshape(shape)[:, :-1]
+        return np.bincount(cell, self.flow, shape[0] * shape[1]).astype(float).reshape(shape)[:, :-1]
 
     def _limits(self, step_usd: Floats | float) -> tuple[Floats, Floats]:
         """The range of each toll. That of a contract which no team can reach only falls."""

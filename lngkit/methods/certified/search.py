@@ -36,7 +36,7 @@ class Search:
     @property
     def missed(self) -> Ints:
         """The required contracts that the best routes leave out."""
-        return np.flatnonzero(self.network.required & ~plans.taken(self.network, self.routes))
+        return plans.missed(self.network, self.routes)
 
     @property
     def profit_usd(self) -> float | None:
@@ -59,8 +59,7 @@ class Search:
 
     def offer(self, routes: plans.Routes) -> None:
         def rank(routes: plans.Routes) -> tuple[bool, float]:
-            complete = plans.taken(self.network, routes)[self.network.required].all()
-            return bool(complete), plans.score(self.network, routes)
+            return not len(plans.missed(self.network, routes)), plans.score(self.network, routes)
 
         if rank(routes) > rank(self.routes):
             self.routes = routes
@@ -78,9 +77,9 @@ class Search:
         for _ in range(3):
             self._round(full=self._largest <= FEW_NODES)
             yield "finding tolls"
-        self._deal()
+        self._deal(FEW_NODES)
         yield "finding tolls"
-        cheap = self._largest <= FEW_NODES or self.pricer.effort_s(self.root.teams) < 0.05 * self._limit_s
+        cheap = self._largest <= FEW_NODES or self.pricer.effort_s(self.root.teams) < 0.08 * self._limit_s
         yield from self._open_small() if cheap else self._open_large()
         yield from self._close()
 
@@ -104,20 +103,18 @@ class Search:
     def _open_large(self) -> Iterator[str]:
         """Where they are dear, tolls and a plan come from partial sweeps, and bounds follow as time allows."""
         root, pricer = self.root, self.pricer
-        for number in range(13):
-            if pricer.work_s > 0.4 * self._limit_s:
+        for _ in range(13):
+            if pricer.work_s > 0.45 * self._limit_s:
                 break
             if pricer.clock.seconds > 0.6 * self._limit_s:
                 self.gap = 0.0  # the clock has changed the search, so it may not stop on its gap as if repeatable
                 break
             self._round(full=False)
-            if number % 5 == 4:
-                self._deal()
             yield "finding tolls"
-        self._deal()
+        self._deal(2 * self._count // 3)
         yield "finding tolls"
         while not self._converged(max(0.1 * self.gap, 3e-4)):
-            if pricer.work_s + 1.2 * pricer.effort_s(root.teams) > 0.8 * self._limit_s:
+            if pricer.work_s + 1.2 * pricer.effort_s(root.teams) > 0.9 * self._limit_s:
                 break
             self._round(full=True)
             yield "bounding"
@@ -127,7 +124,7 @@ class Search:
             if root.bound_usd - root.pooled_usd < max(self.gap, 0.01) * abs(root.bound_usd):
                 self._dive(root)
             else:
-                self._deal()
+                self._deal(2 * self._count // 3)
             yield "diving"
         if not self._dives:
             self._dive(root)
@@ -161,7 +158,7 @@ class Search:
     @property
     def _count(self) -> int:
         """How many nodes a vessel sweeps in a partial round: as many as lets some dozens fit in the time limit."""
-        affordable = self.pricer.affordable(min(self._limit_s, 120) / (45 * len(self.root.teams)))
+        affordable = self.pricer.affordable(min(self._limit_s, 120) / (27 * len(self.root.teams)))
         return max(FEW_NODES, min(affordable, self._largest // 3))
 
     def _round(self, full: bool, cooling: float = 1.0) -> None:
@@ -177,12 +174,13 @@ class Search:
         root.warmth_usd = max(factor * root.warmth_usd, (2e-4 if self._few else 5e-4) * cargo_usd)
         root.step_usd = np.clip(factor**0.5 * root.step_usd, 0.03 * cargo_usd, 0.5 * cargo_usd)
 
-    def _deal(self) -> None:
-        """A quick plan: vessel after vessel takes its best route under nearly the full tolls."""
-        tolls = np.where(self.network.required, self.root.lowest, 0.9 * self.root.tolls)
-        self._finish(
-            plans.polish(self.pricer, self.root.teams, {}, self._count // 2, self._rng, tolls), self._count // 2
-        )
+    def _deal(self, count: int) -> None:
+        """A quick plan: vessel after vessel takes its best route, under nearly the full tolls and then under less."""
+        routes: plans.Routes = {}
+        for share in (0.97, 0.5):
+            tolls = np.where(self.network.required, self.root.lowest, share * self.root.tolls)
+            routes = plans.polish(self.pricer, self.root.teams, routes, count, self._rng, tolls)
+        self._finish(routes, count)
 
     def _round_whole(self) -> None:
         """Ask a MILP solver for whole routes on the likeliest edges."""
@@ -196,10 +194,16 @@ class Search:
         """In a small fleet, a dive gives up where it cannot beat the plan. Every third runs back in time."""
         enough_usd = self.profit_usd if self._few and self.profit_usd is not None else -np.inf
         self._dives += 1
-        way, work_s = 1 if self._dives % 3 else -1, max(0.2 * self._limit_s, 0.5)
+        way, work_s = 1 if self._dives % 3 else -1, max(0.22 * self._limit_s, 1.0)
         if (routes := diving.dive(start, self._rng, way, enough_usd, work_s)) is not None:
-            self._finish(routes, self._count)
+            routes = self._finish(routes, self._count)
+            for _ in range(0 if self._few else 20):  # a long dive is worth mending
+                if len(plans.missed(self.network, routes)):
+                    routes = diving.replan(self.root, routes, self._rng)
+                    self.offer(routes)
 
-    def _finish(self, routes: plans.Routes, count: int) -> None:
+    def _finish(self, routes: plans.Routes, count: int) -> plans.Routes:
         self.offer(routes)
-        self.offer(plans.polish(self.pricer, self.root.teams, routes, count, self._rng))
+        routes = plans.polish(self.pricer, self.root.teams, routes, count, self._rng)
+        self.offer(routes)
+        return routes

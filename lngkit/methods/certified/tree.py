@@ -58,7 +58,8 @@ class Tree:
 
     def step(self) -> None:
         """Close the next part, or split it and plunge into its better half. It stays open if time runs out."""
-        part, halves = self.next, []
+        part = self.next
+        halves: list[Relaxation] = []
         if self._depth % 3 and part.settled and part.estimate_usd > self._cutoff():
             splits = self._splits(part, 0.05) or self._bound(part)  # the pools say that a sweep would not close it
         else:
@@ -138,7 +139,7 @@ class Tree:
                 splits.append(Split("day", number, smaller.max(), (its & early, its & ~early)))
             these = np.zeros((len(share), 1), dtype=bool)
             these[np.argsort(-share, kind="stable")[::2]] = True
-            splits.append(Split("vessel", number, share @ ~these[:, 0], (its & these, its & ~these)))
+            splits.append(Split("vessel", number, float(share @ ~these[:, 0]), (its & these, its & ~these)))
         return [split for split in splits if split.share > least]
 
     def _choose(self, part: Relaxation, splits: list[Split]) -> tuple[list[Relaxation], float]:
