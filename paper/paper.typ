@@ -215,7 +215,7 @@ The bound shows what these gains leave. Multistart is #says.multistart_shortfall
 
 #figure(
   image("snapshot.pdf", width: 92%),
-  caption: [Certified's plan for #facts.shown, half way through the charters.],
+  caption: [Certified's plan for #facts.shown, on a day with the fleet at sea.],
 ) <snapshot>
 
 == Flexibility

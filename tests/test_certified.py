@@ -10,7 +10,7 @@ from helpers import REFERENCE, book, buy, day, sell, vessel, worked
 import lngkit
 from lngkit import InputError, NoPlanError
 from lngkit.cli import main
-from lngkit.methods.certified import labels, network, pool
+from lngkit.methods.certified import envelopes, labels, network, pool
 from lngkit.methods.certified.inspect import forward_label
 
 pytestmark = pytest.mark.filterwarnings("ignore::lngkit.BookWarning")
@@ -142,7 +142,7 @@ def test_buffers_grow_to_hold_a_label_of_any_size(monkeypatch):
     sweep, shapes = labels.sweep, set()
 
     def spy(*arguments):
-        shapes.update(each.shape for each in arguments if getattr(each, "dtype", None) == labels.PIECE and each.size)
+        shapes.update(each.shape for each in arguments if getattr(each, "dtype", None) == envelopes.PIECE and each.size)
         return sweep(*arguments)
 
     monkeypatch.setattr(labels, "sweep", spy)

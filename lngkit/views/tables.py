@@ -14,6 +14,8 @@ BASELINE = "big-pairs"
 
 def results_table(runs: Iterable[tuple[str, int, Result]]) -> pd.DataFrame:
     """The rows of results.csv, from each run's instance, seed and result."""
+    runs = list(runs)
+    rivals = {(instance, seed): result for instance, seed, result in runs if result.method == "multistart"}
     rows = [
         {
             "instance": instance,
@@ -24,10 +26,19 @@ def results_table(runs: Iterable[tuple[str, int, Result]]) -> pd.DataFrame:
             "seconds_to_best": round(result.seconds_to_best, 3),
             "seed": seed,
             "stopped": result.stopped,
+            "seconds_to_pass_multistart": _passes(result, rivals.get((instance, seed))),
         }
         for instance, seed, result in runs
     ]
     return pd.DataFrame(rows)
+
+
+def _passes(result: Result, rival: Result | None) -> float:
+    """When a certified run first held a plan as good as its rival's, to the dollar."""
+    if rival is None or result.method != "certified":
+        return math.nan
+    passed = (at for at in result.history if at.profit_usd is not None and at.profit_usd >= rival.profit_usd - 1)
+    return next((round(at.seconds, 3) for at in passed), math.nan)
 
 
 def instance_table(counts: pd.DataFrame) -> pd.DataFrame:
@@ -55,6 +66,8 @@ def profit_table(results: pd.DataFrame) -> pd.DataFrame:
         columns[f"{method}, s"] = _shown(seconds[method], ".1f")
         if method == "multistart":
             columns["multistart, s to best"] = _shown(by_method(results, "seconds_to_best")[method], ".1f")
+    passes = by_method(results, "seconds_to_pass_multistart")["certified"]
+    columns["certified, s to pass multistart"] = _shown(passes, ".1f")
     columns["bound, M$"] = _shown(by_method(results, "bound_usd")["certified"] / 1e6, ",.1f")
     return pd.DataFrame(columns)
 

@@ -26,16 +26,16 @@ TIME_LIMIT_S = 60.0
 
 
 def solve(book: Book, limits: Limits) -> Result:
-    limit_s = TIME_LIMIT_S if limits.time_limit is None else limits.time_limit
-    clock = Clock(limit_s, limits.spent_s)
+    clock = Clock(TIME_LIMIT_S if limits.time_limit is None else limits.time_limit, limits.spent_s)
     net = network.build(book)
     conflicts.refuse_unservable(net)
     if not book.vessels:
         return Result("certified", book, Plan(), clock.seconds, 0.0, 0.0, "gap")
 
     with ThreadPoolExecutor(CORES) as threads, threadpool_limits(1, user_api="blas"):
-        if _compile(Pricer(net, Clock(np.inf), threads), limits):
-            clock = Clock(limit_s)
+        built_s = clock.seconds
+        compiled = _compile(Pricer(net, Clock(np.inf), threads), limits)
+        clock.skip(clock.seconds - built_s, charged=not compiled)  # like an import, it is no part of the method's time
         search = Search(Pricer(net, clock, threads), limits.gap, limits.seed)
         log = _Log(search, limits)
         with clock.running(), suppress(Stopped):

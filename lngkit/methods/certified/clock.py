@@ -34,6 +34,11 @@ class Clock:
     def left_s(self) -> float:
         return max(self._ends_s - self.seconds, 0.0)
 
+    def skip(self, seconds: float, charged: bool) -> None:
+        """Leave these seconds out of the count. If they are `charged`, the limit still includes them."""
+        self._started += seconds
+        self._ends_s -= seconds if charged else 0.0
+
     def check(self) -> None:
         if self.flag[0]:
             raise Stopped

@@ -12,7 +12,7 @@ from scipy import optimize, sparse
 
 from lngkit.legs import Floats
 from lngkit.methods.certified.clock import Clock, Stopped
-from lngkit.methods.certified.labels import compiled
+from lngkit.methods.certified.jit import compiled
 from lngkit.methods.certified.network import Ints
 from lngkit.methods.certified.pool import Graph
 

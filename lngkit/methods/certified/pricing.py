@@ -12,6 +12,7 @@ import numpy as np
 from lngkit.legs import Floats
 from lngkit.methods.certified import labels, routes
 from lngkit.methods.certified.clock import Clock, Stopped
+from lngkit.methods.certified.envelopes import MEMORIES, NEVER, PIECE, RECALL
 from lngkit.methods.certified.network import NODE, Hull, Ints, Mask, Network, Records
 from lngkit.methods.certified.pool import Team
 
@@ -50,10 +51,10 @@ class Pricer:
     def __init__(self, network: Network, clock: Clock, threads: ThreadPoolExecutor) -> None:
         self.network, self.clock, self._threads = network, clock, threads
         contracts = network.book.contracts
-        self.recall = np.full((len(contracts) + 1, labels.RECALL), -1)
+        self.recall = np.full((len(contracts) + 1, RECALL), -1)
         self.closes = {
-            1: np.array([contract.last_date.toordinal() for contract in contracts] + [-labels.NEVER]),
-            -1: np.array([-contract.first_date.toordinal() for contract in contracts] + [-labels.NEVER]),
+            1: np.array([contract.last_date.toordinal() for contract in contracts] + [-NEVER]),
+            -1: np.array([-contract.first_date.toordinal() for contract in contracts] + [-NEVER]),
         }
         self.work_s = 0.0
         self._pace_s = 1.3e-6  # of the last sweeps, for one node
@@ -142,11 +143,11 @@ class Pricer:
     ) -> tuple[Records, Ints]:
         """The pieces and spans of a sweep, backward if it has a guide. They last until this thread's next such."""
         way = -1 if guide else 1
-        guide = guide or (np.empty(0, labels.PIECE), np.empty((0, 3), np.int64), 0.0)
+        guide = guide or (np.empty(0, PIECE), np.empty((0, 3), np.int64), 0.0)
         scratch, spans = self._scratch, np.zeros((len(calls), 3), np.int64)
         vessel = hull.zones_m3, hull.idle_m3_h, hull.rates, float(hull.vessel.aboard_m3)
         if len(scratch.pieces[way]) < 64 * len(calls):
-            scratch.pieces[way] = np.empty(64 * len(calls), labels.PIECE)
+            scratch.pieces[way] = np.empty(64 * len(calls), PIECE)
         while True:
             memory = self.recall, self.closes[way], scratch.envelopes, scratch.pieces[way]
             status = labels.sweep(way, calls, self.network.nm, *vessel, *memory, spans, *guide, self.clock.flag)
@@ -156,17 +157,17 @@ class Pricer:
                 scratch.work_s = WORK_S * status
                 return scratch.pieces[way], spans
             if spans.max() == len(scratch.pieces[way]):
-                scratch.pieces[way] = np.empty(2 * spans.max(), labels.PIECE)
+                scratch.pieces[way] = np.empty(2 * spans.max(), PIECE)
             else:
-                scratch.envelopes = np.empty((len(scratch.envelopes), 2 * scratch.envelopes.shape[1]), labels.PIECE)
+                scratch.envelopes = np.empty((len(scratch.envelopes), 2 * scratch.envelopes.shape[1]), PIECE)
 
 
 class _Scratch(threading.local):
     """A thread's buffers, which grow when a sweep fills them, and the work of its last sweep."""
 
     def __init__(self) -> None:
-        self.envelopes = np.empty((2 * labels.MEMORIES, 128), labels.PIECE)
-        self.pieces = {way: np.empty(0, labels.PIECE) for way in (1, -1)}
+        self.envelopes = np.empty((2 * MEMORIES, 128), PIECE)
+        self.pieces = {way: np.empty(0, PIECE) for way in (1, -1)}
         self.work_s = 0.0
 
 

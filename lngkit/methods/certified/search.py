@@ -88,8 +88,10 @@ class Search:
         root = self.root
         for _ in range(15):
             self._round(full=True, cooling=0.8)
-            if root.bound_usd - root.pooled_usd < 0.02 * abs(root.bound_usd):
+            if root.bound_usd - root.pooled_usd < 0.002 * abs(root.bound_usd):
                 self._finish(plans.round_off(root), FEW_NODES)
+            else:
+                self._deal(FEW_NODES)
             yield "finding tolls"
             if self._converged(max(0.3 * self.gap, 1e-4)):
                 break

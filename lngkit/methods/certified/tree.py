@@ -8,22 +8,24 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from lngkit.methods.certified import plans
-from lngkit.methods.certified.network import Mask
+from lngkit.methods.certified.network import Ints
 from lngkit.methods.certified.relaxation import Relaxation, singles
 
 EDGES_PER_TEAM = 2500
 STEPS = 80  # of the smoothed master problem
 PROMISE = {"taken": 10.0, "day": 1.0, "vessel": 0.3}  # of an untried split; vessels stand in for one another
 
+Closing = tuple[Ints, Ints]  # teams, and the nodes that are closed to them
+
 
 @dataclass(frozen=True)
 class Split:
-    """Two halves that together hold every plan. Each closes some [team, node], or with None requires the contract."""
+    """Two halves that together hold every plan. Each closes some nodes to some teams, or requires the contract."""
 
     kind: str
     contract: int
     share: float  # of the flow on the smaller side
-    halves: tuple[Mask, Mask | None]
+    halves: tuple[Closing, Closing | None]
 
 
 class Tree:
@@ -127,19 +129,18 @@ class Tree:
             part.balance()
         contract = part.pricer.network.nodes["contract"]
         by_team, by_node = part.shares(), np.bincount(part.graph.node, part.flow, len(contract))
-        splits = []
+        everyone, splits = np.arange(len(part.teams)), []
         for number in np.flatnonzero(by_team.sum(axis=0) > least).tolist():
-            share, its = by_team[:, number], np.broadcast_to(contract == number, (len(part.teams), len(contract)))
+            share, nodes = by_team[:, number], np.flatnonzero(contract == number)
             if part.lowest[number] == 0:
-                splits.append(Split("taken", number, min(share.sum(), 1 - share.sum()), (its, None)))
-            so_far = np.cumsum(by_node[its[0]])
+                splits.append(Split("taken", number, min(share.sum(), 1 - share.sum()), ((everyone, nodes), None)))
+            so_far = np.cumsum(by_node[nodes])
             smaller = np.minimum(so_far, so_far[-1] - so_far)
-            if smaller.max() > least:
-                early = np.cumsum(its[0]) <= smaller.argmax() + 1
-                splits.append(Split("day", number, smaller.max(), (its & early, its & ~early)))
-            these = np.zeros((len(share), 1), dtype=bool)
-            these[np.argsort(-share, kind="stable")[::2]] = True
-            splits.append(Split("vessel", number, float(share @ ~these[:, 0]), (its & these, its & ~these)))
+            early, late = np.split(nodes, [smaller.argmax() + 1])
+            splits.append(Split("day", number, smaller.max(), ((everyone, early), (everyone, late))))
+            keenest = np.argsort(-share, kind="stable")
+            these, those = keenest[::2], keenest[1::2]
+            splits.append(Split("vessel", number, share[those].sum(), ((these, nodes), (those, nodes))))
         return [split for split in splits if split.share > least]
 
     def _choose(self, part: Relaxation, splits: list[Split]) -> tuple[list[Relaxation], float]:
@@ -158,10 +159,15 @@ class Tree:
                 best = halves, fall_usd
         return best
 
-    def _half(self, part: Relaxation, split: Split, closed: Mask | None) -> Relaxation:
-        teams = [team.within(team.mask if closed is None else ~closed[k]) for k, team in enumerate(part.teams)]
+    def _half(self, part: Relaxation, split: Split, closing: Closing | None) -> Relaxation:
+        teams = [replace(team) for team in part.teams]
         half = part.within(teams, 0.1 * self._cargo_usd, part.warmth_usd)
-        if closed is None:
+        if closing is None:
             half.lowest = np.where(np.arange(len(half.lowest)) == split.contract, -np.inf, half.lowest)
+        else:
+            left_open = np.ones(len(teams[0].mask), dtype=bool)
+            left_open[closing[1]] = False
+            for number in closing[0]:
+                teams[number] = teams[number].within(left_open)
         half.balance(STEPS)
         return half
