@@ -12,6 +12,7 @@ from lngkit import InputError, NoPlanError
 from lngkit.cli import main
 from lngkit.methods.certified import envelopes, labels, network, pool
 from lngkit.methods.certified.inspect import forward_label
+from lngkit.views.tables import results_table
 
 pytestmark = pytest.mark.filterwarnings("ignore::lngkit.BookWarning")
 
@@ -167,3 +168,12 @@ def test_a_label_is_the_cash_at_each_tank_level():
 def test_a_call_that_a_vessel_cannot_make_has_no_label():
     with pytest.raises(InputError, match="V cannot call for B"):
         forward_label(replace(book(), vessels=[vessel(start_date=day(3))]), "V", "B", day(2))
+
+
+def test_the_results_say_when_certified_passed_multistart(watched):
+    result, _ = watched
+    rival = lngkit.solve(result.book, "multistart", evaluations=1)
+    passed = results_table([("book", 0, rival), ("book", 0, result)]).seconds_to_pass_multistart
+    behind = [moment.seconds for moment in result.history if moment.profit_usd < rival.profit_usd]
+    assert math.isnan(passed[0])
+    assert max(behind) <= passed[1] <= result.seconds_to_best + 0.001

@@ -19,11 +19,17 @@ def search(function, evaluations, seed=0):
     return tensor_train.search(function, evaluations, np.random.default_rng(seed))
 
 
-@pytest.mark.parametrize("evaluations", [0, 1, 7, 64, 300])
+@pytest.mark.parametrize("evaluations", [0, 1, 7, 64])
 def test_the_search_spends_its_budget_on_different_points(evaluations):
     asked = []
     search(lambda point: asked.append(point) or hill(point), evaluations)
-    assert len(asked) == len(set(asked)) == min(evaluations, tensor_train.SIDE**2)
+    assert len(asked) == len(set(asked)) == evaluations
+
+
+def test_a_budget_larger_than_the_grid_ends_with_the_grid(monkeypatch):
+    monkeypatch.setattr(tensor_train, "BITS", 2)
+    monkeypatch.setattr(tensor_train, "SIDE", 4)
+    assert len(search(hill, 300)) == 16
 
 
 def test_the_search_climbs_a_hill_more_often_than_chance():

@@ -69,7 +69,7 @@ def results(**profits):
         for method, profit in zip(("big-pairs", "insertion", "multistart", "certified"), figures, strict=False)
     ]
     columns = ["instance", "method", "profit_usd", "bound_usd", "seconds", "seconds_to_best", "seed"]
-    return pd.DataFrame(rows, columns=columns)
+    return pd.DataFrame(rows, columns=columns).assign(seconds_to_pass_multistart=0.5)
 
 
 def test_environment_yml_is_in_step_with_the_lock():
