@@ -189,7 +189,7 @@ def _arrive(s: Any, k: int, nm: Floats) -> int:
     """Offer every leg into call `k`, over the levels from which its trade can reach a zone. Returns the work done."""
     call, zones, work = s.calls[k], s.zones, 0
     least, most = _loads(call)
-    for zone in range(2):
+    for zone in range(1 if k == len(s.calls) - 1 else 2):  # the last leg is in ballast
         lowest, highest = np.inf, -np.inf
         for after in range(2):
             low, high = max(zones[zone, 0], zones[after, 0] - most), min(zones[zone, 1], zones[after, 1] - least)
