@@ -38,6 +38,12 @@ def test_the_optimum_is_that_of_the_exact_model(seed):
     assert optimum_usd(book) == pytest.approx(exact.solve(book).bound_usd, abs=NEAR_USD)
 
 
+@pytest.mark.parametrize("seed", [1090, 1147])
+def test_the_last_leg_is_in_ballast_even_where_the_zones_touch(seed):
+    book = random_book(seed, contracts=9)
+    assert optimum_usd(book) == pytest.approx(exact.solve(book).bound_usd, abs=NEAR_USD)
+
+
 @pytest.mark.parametrize("seed", range(200, 230))
 def test_dropping_beaten_sources_keeps_the_optimum_of_a_long_route(seed):
     book = random_book(seed, contracts=13, vessels=1)
