@@ -24,7 +24,7 @@ from lngkit.rules.result import Result
 
 METHOD = "certified"
 DONE = "done"
-CHECKING_ROW_S = 1e-3  # of work for each row of a plan, before the checker prices the next one for a progress report
+CHECKING_ROW_S = 4e-3  # of work for each row of a plan, before the checker prices the next one for a progress report
 NEAR_USD = 100.0
 BINDING = 0.02  # a plain row with less room than this, in calls or cargoes, binds the plan
 

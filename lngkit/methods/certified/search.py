@@ -7,10 +7,10 @@ from collections.abc import Callable
 import numpy as np
 
 from lngkit.methods.certified.heuristics import diving, plans, rounding
+from lngkit.methods.certified.heuristics.dispatch import dispatch
 from lngkit.methods.certified.heuristics.improver import Guidance, Improver
 from lngkit.methods.certified.heuristics.local_search import LocalSearch
 from lngkit.methods.certified.heuristics.plans import Candidate
-from lngkit.methods.certified.master import pool
 from lngkit.methods.certified.master.dual_search import DualSearch
 from lngkit.methods.certified.master.relaxation import Relaxation
 from lngkit.methods.certified.pricing.pricer import Pricer
@@ -18,7 +18,7 @@ from lngkit.methods.certified.settings import SETTINGS
 from lngkit.methods.certified.tree import Tree
 from lngkit.model.limits import Limits
 
-SCHEDULE = SETTINGS.schedule
+SCHEDULE, DISPATCH = SETTINGS.schedule, SETTINGS.dispatch
 
 
 class _Over(Exception):
@@ -40,7 +40,7 @@ class Search:
         self._pooled = self.best
         self._improver = Improver(pricer, limits.seed)
         self._mender = LocalSearch(pricer, limits.seed + 1)
-        self._dives, self._rounded, self._most_work_s = 0, False, np.inf
+        self._dives, self._width, self._most_work_s = 0, DISPATCH.widths[0], np.inf
 
     @property
     def bound_usd(self) -> float:
@@ -64,7 +64,8 @@ class Search:
         """
         tasks: dict[str, Callable[[], None]] = {
             "dual search": self._move_duals,
-            "rounding": self._round_root,
+            "beam search": self._dispatch,
+            "local search": self._anneal,
             "diving": self._dive,
             "branching": self._branch,
             "feasibility check": lambda: while_planless(self) if while_planless else None,
@@ -90,17 +91,23 @@ class Search:
                 self.offer(unfinished)
 
     def _shares(self) -> dict[str, float]:
-        """The tasks that are of use now: first the duals, then a rounding and a dive, and then several by turns."""
-        duals = self.duals
+        """The tasks that are of use now: first the duals, then a plan from them, and then several by turns."""
+        duals, running = self.duals, len(self.problem.coupling.first_running) > 0
         if not duals.finished:
             return {"dual search": 1.0}
-        if not self._dives:
-            return {"diving" if self._rounded else "rounding": 1.0}
+        dispatches = 0 < self._width and len(self.problem.network.hulls) <= DISPATCH.vessels
+        if dispatches and self._width == DISPATCH.widths[0]:
+            return {"beam search": 1.0}
+        dives = not running and not self._within(SCHEDULE.within_reach)
+        if dives and not self._dives:
+            return {"diving": 1.0}
         branches = len(self.root.teams) <= SCHEDULE.branching_teams or not self.best.valid
         shares = {
-            "branching": 1.0 * branches,
-            "diving": 1.0 * (not self._within(SCHEDULE.within_reach)),
+            "branching": branches * (SCHEDULE.running_share if running and dispatches else 1.0),
+            "beam search": dispatches * (SCHEDULE.late_dispatch_share if self._within(SCHEDULE.within_reach) else 1.0),
+            "diving": 1.0 * dives,
             "dual search": SCHEDULE.dual_share * (not (duals.converged or duals.few)),
+            "local search": 1.0 * (not (branches or dives)),
         }
         return {task: share for task, share in shares.items() if share}
 
@@ -117,9 +124,10 @@ class Search:
                 for vessel in team.vessels:
                     team.add(plans.edges(self.problem, vessel, self.best.routes[vessel]))
         self.duals.step()
-        open_usd = self.root.bound_usd - self.root.pooled_usd
         if not self.duals.few and self.best.valid:  # a large fleet's exact rounds are dear, and a dive may gain more
-            self.duals.finished |= open_usd < SCHEDULE.dual_part * (self.root.bound_usd - self.best.profit_usd)
+            self.duals.finished |= self.duals.open_usd < SCHEDULE.dual_part * (
+                self.root.bound_usd - self.best.profit_usd
+            )
 
     def offer(self, candidate: Candidate) -> None:
         if candidate.beats(self.best):
@@ -163,13 +171,24 @@ class Search:
             self.offer(self._mender.anneal(work_s))
             self.offer(self._mender.polish())
 
-    def _round_root(self) -> None:
-        root, self._rounded = self.root, True
-        self._mend(lambda: plans.assess(self.problem, rounding.round_off(root)))
-        if self.duals.few and root.settled and not self.done:
-            reduced_cost_usd = root.graph.reduced_costs(self.pricer.coupling.charge(root.duals))[0]
-            edges = pool.least(reduced_cost_usd, int(SETTINGS.master.milp_edges * root.flow.sum()))
-            self._mend(lambda: plans.assess(self.problem, rounding.round_whole(root, edges)))
+    def _anneal(self) -> None:
+        """A second local search from the best plan, for when the main thread has nothing better to do."""
+        work_s = SETTINGS.local.cycle_s * len(self.best.routes)
+        self._mender.guide(*self._guidance())
+        if self.best.beats(self._mender.best):
+            self._mender.restart(self.best)
+        self.offer(self._mender.anneal(work_s / SETTINGS.local.cycle_steps))
+
+    def _dispatch(self) -> None:
+        """Each beam is wider than the last, until one has had room for every entry."""
+
+        def find() -> Candidate:
+            gap_usd = self.root.pooled_usd - self.best.profit_usd if self.best.valid else np.inf
+            found, full = dispatch(self.root, self._width, gap_usd, self._rng)
+            self._width = min(int(self._width * DISPATCH.growth), DISPATCH.widths[1]) * full
+            return found
+
+        self._mend(find)
 
     def _dive(self, part: Relaxation | None = None) -> None:
         """A dive gives up where it cannot come near the plan, or in a part of the tree where it cannot beat it."""

@@ -26,10 +26,12 @@ class Schedule(NamedTuple):
     rising_s: tuple[float, float] = (1.0, 5.0)  # of the main thread's work, between which that share rises
     dual_part: float = 0.25  # a large fleet dives once better duals could close no more than this part of the gap
     dual_share: float = 0.5  # beside diving's 1, in a large fleet whose duals have not converged
+    late_dispatch_share: float = 0.1  # of the beam search, once branching is within reach of the end
+    running_share: float = 0.25  # of branching, where there are running rows: it gains little on them
     branching_teams: int = 12  # with more, branching is only for proving that there is no plan
     within_reach: float = 0.006  # of the bound: with less left to close, a small fleet branches and dives no more
     nearly_closed: float = 0.002  # and with less than this, the local search gets its least share
-    few_teams: int = 6  # up to here exact pricing is cheap, and a MILP solver is of use
+    few_teams: int = 6  # up to here exact pricing is cheap
 
 
 class Explaining(NamedTuple):
@@ -55,6 +57,8 @@ class Work(NamedTuple):
     lp_column: float = 2e-5
     milp: float = 1e-2
     milp_column: float = 1e-4
+    dispatch_day: float = 5e-5
+    dispatch: float = 3e-9  # for each count of the beam search
     local: float = 1e-8  # for each count of the local search
 
 
@@ -80,7 +84,6 @@ class Master(NamedTuple):
     running_steps: int = 3  # times as many steps, where there are running rows
     most_sisters: int = 10  # sister ships all move at once, which needs more steps for each, up to so many
     lp_edges: int = 6000  # that HiGHS solves in a fraction of a second
-    milp_edges: int = 6  # for each call, that HiGHS gets through at once as a MILP
     milp_nodes: int = 50
     milp_dual_leeway: float = 0.1  # in that MILP, a row of volumes may be missed at its dual, give or take this
     edge_share: float = 0.8  # a dual that moves this share of its step is near the edge of the trust region
@@ -102,9 +105,11 @@ class Pace(NamedTuple):
 
 
 class Duals(NamedTuple):
-    small_fleet: Pace = Pace(0.7, 0.15, 1.0, 2.0, 0.8, 250, 0.01)
+    small_fleet: Pace = Pace(0.7, 0.15, 1.0, 2.0, 0.8, 400, 0.04)
     large_fleet: Pace = Pace(1.0, 0.05, 0.5, 1.4, 0.9, 400, 0.002)
     season_days: int = 15  # the first duals clear three such periods together, which is about a round trip
+    holding_cost: float = 0.03  # of a cargo for a season, in the first duals
+    dearest: float = 3.0  # that a cargo can be worth there
     reaching_cost: float = 0.03  # of a required call, in the first duals
     temperature: float = 0.01
     least_temperature: float = 1e-4  # below this the smoothed master hardly converges
@@ -126,6 +131,7 @@ class Duals(NamedTuple):
     close: float = 3e-4  # or sooner, once no duals could lower the bound by this share, or by a third of the gap
     cheap_exact: float = 4.0  # exact rounds follow one another if they take less than so many rough ones
     rough_gain: float = 0.15  # otherwise rough ones come between, while they find this share of what the exact one did
+    near: float = 0.02  # and once they miss less than this share, a dual that still moves keeps its step
     patience: float = 1.5  # a pass for the bound alone is due after the work of so many rough rounds on every node
     least_patience_s: float = 5.0
 
@@ -176,6 +182,23 @@ class Diving(NamedTuple):
     backward_every: int = 3  # dives, one runs against time
 
 
+class Dispatch(NamedTuple):
+    """The beam search over the fleet. A pair of floats in the plural is the range of a log-uniform draw."""
+
+    vessels: int = 12  # with more, a beam sees too little of what the others will do
+    widths: tuple[int, int] = (500, 12_000)  # of the first run, and at most
+    growth: float = 2.0  # of the width, from one run to the next
+    gap_share: float = 0.3  # an option's reduced cost is at most this share of the gap
+    reach: tuple[float, float] = (0.03, 0.5)  # but that limit lies within these
+    waiting_days: int = 40  # by which a call may come after a state's best one
+    grains: tuple[float, float] = (0.002, 0.02)  # of a cargo: entries that differ by less can count as one
+    running_grains: tuple[float, float] = (0.1, 1.0)  # the same with running rows, where a beam must be more varied
+    centrings: tuple[float, float] = (0.3, 6.0)  # of the gap for each call: draws a running total to its middle
+    most_centring: float = 0.05
+    options: int = 4_000_000  # that are stored
+    children: int = 16  # of an entry, on average at most
+
+
 class Style(NamedTuple):
     """Of the local search's moves. A pair of floats is the range of a log-uniform draw."""
 
@@ -194,6 +217,7 @@ class Local(NamedTuple):
 
     fine: float = 5.0  # for missing a limit by one call or one cargo: more than any call can earn
     breach: float = 0.5  # and for each limit that is missed at all
+    stiffness: float = 6.0  # times the penalty, on a running row: it takes more moves to mend than a plain one
     scale_calls: float = 4.0  # other money here is in cargoes, or in so many calls' profit if that is less
     scale_legs: float = 50.0  # but not less than so many legs' cost
     improving: Style = Style((30, 30), (0.001, 0.06), 1.2, (0.001, 0.03), 24, 0.4, 3, 0.08)
@@ -204,12 +228,19 @@ class Local(NamedTuple):
     unlikely: float = 0.15  # a higher reduced cost counts as this, since it may be out of date
     window_calls: tuple[float, float] = (0.7, 3.5)  # how far a window reaches to either side
     tournament: int = 6  # random nodes, of which a move starts from the one of least reduced cost
+    filling: float = 0.2  # the share of moves that force a call into a row that has room and a dual
     forcing: float = 0.7  # the share of moves that force that node in; of the others, half force a call out
     force: float = 0.15  # the most that forcing pays
     most_broken: int = 8  # a move that breaks so many more limits than it found is given up
     same_window: float = 0.7  # the share of repairs inside a move's window that use that window
     same_vessel: float = 0.5  # the share of repairs of a lower limit that go to a vessel of the move
     same_vessel_again: float = 0.1  # the odds that a repair of an upper limit falls to the vessel rerouted last
+    holding: tuple[float, float, float] = (1.0, 0.25, 0.7)  # see below
+    near_periods: int = 3  # to either side of a touched call in a running row, whose calls are candidates too
+    blocking: float = 10.0
+    straining: float = 2.0
+    clear: float = 0.1
+    near_days: float = 3.0  # a call so far from a broken running row is half as likely to be chosen to repair it
     lead_days: int = 20  # a broken running row is repaired up to so many days earlier
     temperature: float = 0.005  # of the annealing at the start of a cycle, give or take a factor of 3
     mending_temperature: float = 0.1  # while a limit is broken
@@ -232,6 +263,7 @@ class Settings(NamedTuple):
     duals: Duals = Duals()
     branching: Branching = Branching()
     diving: Diving = Diving()
+    dispatch: Dispatch = Dispatch()
     local: Local = Local()
 
 

@@ -9,6 +9,7 @@ import numpy as np
 from numba.core import event
 
 from lngkit.methods.certified.clock import Clock
+from lngkit.methods.certified.heuristics.dispatch import dispatch
 from lngkit.methods.certified.heuristics.local_search import LocalSearch
 from lngkit.methods.certified.master import pool
 from lngkit.methods.certified.master.relaxation import Relaxation
@@ -74,4 +75,5 @@ def _exercise(problem: Problem) -> None:
         trial.learn()
         trial.graph.only(trial.flow > 0)
         coupling.run_totals(problem.coupling.rows[:0], problem.coupling.variable_curves, zeros, zeros)
+        dispatch(trial, 1, 0.0, np.random.default_rng(0))
         LocalSearch(pricer, 0)

@@ -30,7 +30,8 @@ class DualSearch:
         self.few = len(teams) <= SETTINGS.schedule.few_teams
         self._pricer, self._gap, self._rng = pricer, gap, rng
         pace = DUALS.small_fleet if self.few else DUALS.large_fleet
-        duals = first_duals.estimate(problem, earlier or {}, pace.margin)
+        self._recalled = first_duals.recalled(problem.coupling, earlier or {})
+        duals = np.nan_to_num(self._recalled)
         scale_usd = problem.cargo_usd * (DUALS.warm_start if earlier else 1.0)
         self.root = Relaxation(
             pricer,
@@ -56,9 +57,19 @@ class DualSearch:
         self._exact_doubt_usd = np.inf
         self._patience_s = np.inf  # after which it is renewed again
 
+    @property
+    def open_usd(self) -> float:
+        """By how much better duals might lower the bound. Nothing is known of that until they have settled."""
+        root = self.root
+        proven = root.bound_usd < self._pricer.problem.extremes_usd[1]
+        return abs(root.bound_usd - root.pooled_usd) + float(root.step_usd @ np.abs(root.pushed)) if proven else np.inf
+
     def step(self) -> None:
         """A round; or, where rough rounds have long gone on without a bound, a pass that only gives one."""
         pricer, began_s = self._pricer, self._pricer.work_s
+        if not self._rounds and np.isnan(self._recalled).any():
+            estimated = first_duals.estimate(pricer, self.root.pace.margin)
+            self.root.duals = np.where(np.isnan(self._recalled), estimated, self._recalled)
         if not self._exact and self._unproven_s > max(self._patience_s, DUALS.least_patience_s):
             self.root.prove()
             self._unproven_s = -(pricer.work_s - began_s)
@@ -90,7 +101,7 @@ class DualSearch:
         scale_usd = abs(root.pooled_usd + pricer.network.constant_usd)
         doubt_usd = missed_usd + float(root.step_usd @ np.abs(root.pushed)) / 2
         close = root.bound_usd - root.pooled_usd <= max(self._gap / 3, DUALS.close) * scale_usd
-        self._near |= doubt_usd < 2 * DUALS.small_fleet.trust * scale_usd
+        self._near |= doubt_usd < DUALS.near * scale_usd
         self.converged = exact and root.settled and close
         self.finished |= self.converged or self._rounds >= DUALS.rounds
         if exact:

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from lngkit.methods.certified.arrays import Floats
+from lngkit.methods.certified.arrays import Floats, Ints
 from lngkit.methods.certified.highs import Programme
 from lngkit.methods.certified.master.pool import Graph
 from lngkit.methods.certified.network.coupling import NONE, Coupling
@@ -41,14 +41,7 @@ def solve(pricer: Pricer, graph: Graph, lower: Floats, upper: Floats, whole: boo
     terms, edge = coupling.terms_at(graph.column)
     programme.set(rows[terms["row"]], edges[edge], terms["per_call"] + terms["per_m3"] * graph.volume_m3[edge])
     add_variables(programme, coupling, rows, 1.0, unit_usd)
-    short, passed = (
-        programme.add_columns(
-            np.nan_to_num(gain_usd, neginf=0.0) / unit_usd, high=np.where(gain_usd > -np.inf, np.inf, 0)
-        )
-        for gain_usd in (lower, -upper)
-    )
-    programme.set(rows, short, 1.0)
-    programme.set(rows, passed, -1.0)
+    short, passed = add_slacks(programme, rows, lower / unit_usd, upper / unit_usd)
 
     found = programme.maximise(pricer.clock, mip_rel_gap=1e-7, mip_max_nodes=SETTINGS.master.milp_nodes)
     work, size = SETTINGS.work, len(edges) + len(coupling.variables)
@@ -59,10 +52,21 @@ def solve(pricer: Pricer, graph: Graph, lower: Floats, upper: Floats, whole: boo
     return Answer(duals, found.values[edges], found.values[short] - found.values[passed])
 
 
-def add_variables(programme: Programme, coupling: Coupling, rows: np.ndarray, scale: float, unit_usd: float) -> None:
+def add_variables(programme: Programme, coupling: Coupling, rows: Ints, scale: float, unit_usd: float) -> None:
     """The coupling's continuous variables, in a programme whose `rows` are the coupling's times `scale`."""
     variables = coupling.variables
     gain = variables["gain_usd"] / scale / unit_usd
     columns = programme.add_columns(gain, scale * variables["low"], scale * variables["high"])
     for row, sign in ((variables["row"], 1.0), (variables["from_row"], -1.0)):
         programme.set(rows[row[row != NONE]], columns[row != NONE], sign)
+
+
+def add_slacks(programme: Programme, rows: Ints, lower: Floats, upper: Floats) -> tuple[Ints, Ints]:
+    """Columns that leave each row short, and that pass it. They keep its dual from `lower` to `upper`."""
+    short, passed = (
+        programme.add_columns(np.nan_to_num(gain, neginf=0.0), high=np.where(gain > -np.inf, np.inf, 0))
+        for gain in (lower, -upper)
+    )
+    programme.set(rows, short, 1.0)
+    programme.set(rows, passed, -1.0)
+    return short, passed

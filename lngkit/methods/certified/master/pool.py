@@ -114,7 +114,11 @@ class Graph(NamedTuple):
 
     def reduced_costs(self, charges: Charges) -> tuple[Floats, float]:
         """How far the best route through each edge is short of its team's best, and the sum of the vessels' best."""
-        return _reduced_costs(self, charges)
+        return _reduced_costs(self, charges)[:2]
+
+    def onward(self, charges: Charges) -> Floats:
+        """[state] the most that a route earns from there, less the charges."""
+        return _reduced_costs(self, charges)[2]
 
     def only(self, edges: Mask) -> Graph:
         """The chosen edges, and those that keep vessels at home."""
@@ -261,7 +265,7 @@ def _renumber(graph: Graph, chosen: Mask) -> tuple[Ints, Ints, Ints, Ints, int]:
 
 
 @compiled
-def _reduced_costs(graph: Graph, charges: Charges) -> tuple[Floats, float]:
+def _reduced_costs(graph: Graph, charges: Charges) -> tuple[Floats, float, Floats]:
     tail, head, column = graph.tail, graph.head, graph.column
     ahead, behind, usd = np.full(graph.states, -np.inf), np.full(graph.states, -np.inf), np.empty(len(tail))
     for state in graph.source:
@@ -276,4 +280,4 @@ def _reduced_costs(graph: Graph, charges: Charges) -> tuple[Floats, float]:
     best = 0.0
     for team, state in enumerate(graph.source):
         best += graph.vessels[team] * behind[state]
-    return usd, best
+    return usd, best, behind

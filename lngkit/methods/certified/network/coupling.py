@@ -108,6 +108,11 @@ class Coupling:
         return joined([self.own_variables, totals], VARIABLE)
 
     @cached_property
+    def first_running(self) -> Ints:
+        """The first row of each running constraint."""
+        return np.unique(self.rows["first"][self.rows["running"]])
+
+    @cached_property
     def first_term(self) -> Ints:
         """The terms of column c are terms[first_term[c]:first_term[c + 1]]."""
         return np.searchsorted(self.terms["column"], np.arange(len(self.columns) + 1))
@@ -121,6 +126,14 @@ class Coupling:
     def metered(self) -> Mask:
         """[column] whether its volume counts in a row."""
         return sums(self._column, self._per_m3 != 0, len(self.columns)) > 0
+
+    @cached_property
+    def days(self) -> tuple[Ints, Ints]:
+        """[row] the first and the last day of the calls that count in it. With none, the last is 0."""
+        first, last = np.full(len(self.rows), np.iinfo(np.int32).max), np.zeros(len(self.rows), np.int64)
+        np.minimum.at(first, self._row, self.columns["day"][self._column])
+        np.maximum.at(last, self._row, self.columns["day"][self._column])
+        return first, last
 
     def charge(self, duals: Floats) -> Charges:
         of_term, size = duals[self._row], len(self.columns)

@@ -9,6 +9,7 @@ import numpy as np
 
 from lngkit.methods import legs
 from lngkit.methods.certified.arrays import Floats, Ints, Records
+from lngkit.methods.certified.jit import inlined
 from lngkit.model.book import Book, Consumption, Vessel
 
 BALLAST, LADEN, WARM = range(3)  # the zones of a leg. Only a book with cool-downs has the last
@@ -55,6 +56,46 @@ class Ship(NamedTuple):
     hire_usd_h: float
     fee_usd: float
     co2_t_m3: float
+
+
+class Ships(NamedTuple):
+    """The fields of each vessel's Ship, with [vessel] first in every array."""
+
+    zones: Records
+    rates: Records
+    slowest_row: Ints
+    passages: Records
+    figures: Records  # the other fields
+
+
+def stacked(ships: list[Ship]) -> Ships:
+    arrays = Ships._fields[:-1]
+    figures = np.dtype([(name, type(value)) for name, value in ships[0]._asdict().items() if name not in arrays])
+    return Ships(
+        **{name: np.stack([getattr(ship, name) for ship in ships]) for name in arrays},
+        figures=np.array([ship[len(arrays) :] for ship in ships], figures),
+    )
+
+
+@inlined
+def ship_of(ships: Ships, vessel: int) -> Ship:
+    own = ships.figures[vessel]
+    return Ship(
+        ships.zones[vessel],
+        ships.rates[vessel],
+        ships.slowest_row[vessel],
+        ships.passages[vessel],
+        own.fastest_kn,
+        own.buffer_h,
+        own.aboard_m3,
+        own.rounding_m3,
+        own.rounding_usd_m3,
+        own.token_m3,
+        own.first_day,
+        own.hire_usd_h,
+        own.fee_usd,
+        own.co2_t_m3,
+    )
 
 
 def build_chart(book: Book) -> tuple[Chart, list[tuple[str, ...]]]:

@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from lngkit.methods.certified.arrays import Floats, Ints, Records
+from lngkit.methods.certified.arrays import Floats, Ints, Mask, Records
 from lngkit.methods.certified.jit import compiled, inlined
 from lngkit.methods.certified.network import sailing
 from lngkit.methods.certified.network.coupling import Charges
@@ -58,6 +58,16 @@ class Route:
 
 
 Routes = dict[int, Route]  # of every vessel
+
+
+def node_of(states: Ints) -> Ints:
+    return states >> LEVEL_BITS
+
+
+def level_of(states: Ints) -> tuple[Floats, Mask]:
+    """In m³, and whether it is warm."""
+    litres, warm = np.divmod(states % 2**LEVEL_BITS, 2)
+    return litres / 1000, warm == 1
 
 
 @inlined

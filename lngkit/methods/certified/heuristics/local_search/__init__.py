@@ -7,7 +7,7 @@ from __future__ import annotations
 
 import numpy as np
 
-from lngkit.methods.certified.arrays import Floats
+from lngkit.methods.certified.arrays import Floats, sums
 from lngkit.methods.certified.heuristics import plans, rounding, volumes
 from lngkit.methods.certified.heuristics.local_search import moves
 from lngkit.methods.certified.heuristics.local_search.workspace import Plan, build_workspace
@@ -37,15 +37,28 @@ class LocalSearch:
 
     def guide(self, duals: Floats, reduced_cost_usd: Floats | None = None) -> None:
         """Take new duals, and reduced costs by [vessel, node]."""
-        self._space.ledger.accounts["dual_usd"] = np.clip(
-            duals, -self._space.ledger.fine_usd, self._space.ledger.fine_usd
-        )
+        book = self._space.ledger
+        book.accounts["dual_usd"] = np.clip(duals, -book.fine_usd, book.fine_usd)
+        self._want(duals)
         if reduced_cost_usd is not None:
             np.minimum(
                 reduced_cost_usd,
                 LOCAL.unlikely * self._space.state[0]["scale_usd"],
                 out=self._space.fleet.reduced_cost_usd,
             )
+
+    def _want(self, duals: Floats) -> None:
+        """Tell each running row which of its variables the duals clearly want at one end, and how much."""
+        book, own = self._space.ledger, self._problem.coupling.own_variables
+        gain_usd, rows = own["gain_usd"] - duals[own["row"]], len(duals)
+        clear = np.abs(gain_usd) > LOCAL.clear * self._problem.cargo_usd
+        book.accounts["least_wanted"] = sums(
+            own["row"], np.where(clear & (gain_usd > 0), own["high"], own["low"]), rows
+        )
+        book.accounts["most_wanted"] = sums(own["row"], np.where(clear & (gain_usd < 0), own["low"], own["high"]), rows)
+        book.accounts["wanted_usd"] = 0.0
+        np.maximum.at(book.accounts["wanted_usd"], own["row"][clear], np.abs(gain_usd[clear]))
+        book.runs["scanned"] = -1
 
     def restart(self, candidate: Candidate, cycle_s: float | None = None) -> None:
         """Go on from this plan, and forget the best one. With `cycle_s`, begin a cycle of that length."""

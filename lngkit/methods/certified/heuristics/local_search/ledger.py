@@ -31,6 +31,14 @@ ACCOUNT = np.dtype(
         # The rest concerns running rows.
         ("least_flow", np.float64),  # the sum of its variables
         ("most_flow", np.float64),
+        ("least_wanted", np.float64),  # the same, with those that the duals clearly want at one end held there
+        ("most_wanted", np.float64),
+        ("wanted_usd", np.float64),  # for each unit by which those give way
+        ("strain", np.float64),  # by how much they must
+        ("kept_strain", np.float64),  # in the kept plan
+        ("room_above", np.float64),  # how much more use, and how much less, this row could take with no strain
+        ("room_below", np.float64),
+        ("touched", np.int64),  # the last move that touched a call in a period near this one
         ("spilled", np.float64),  # how much the upper limits so far have cut from the highest total that is possible
         ("lacked", np.float64),  # and the lower limits have added to the lowest
         ("version", np.int64),  # of the constraint, when this row's value curve was made
@@ -63,6 +71,7 @@ class Ledger(NamedTuple):
     totals: Records  # one record, for the plain rows
     fine_usd: float  # for each unit of excess
     breach_usd: float  # for any excess
+    stiffness: float  # by which a running row multiplies a penalty
 
 
 class Prices(NamedTuple):
@@ -135,11 +144,10 @@ def prepare(ledger: Ledger, r: int) -> None:
     """Bring a running row's value curve, and its constraint's excesses, up to date."""
     rows, accounts, flows = ledger.rows, ledger.accounts, ledger.variable_curves
     run, spare = ledger.runs[rows[r].constraint], ledger.values[-1]
-    if run.scanned != run.version:
-        _scan(ledger, run, rows[r].first, rows[r].last)
+    scan(ledger, r)
     if accounts[r].version == run.version:
         return
-    ledger.totals[0].work += 40 * (2 + max(r - run.before_to, 0) + max(run.after_from - r, 0))
+    ledger.totals[0].work += 16 * (3 + max(r - run.before_to, 0) + max(run.after_from - r, 0))
     while run.before_to < r:
         t = run.before_to
         out = ledger.before[t + 1]
@@ -159,10 +167,16 @@ def prepare(ledger: Ledger, r: int) -> None:
     accounts[r].version = run.version
 
 
-@inlined
-def _scan(ledger: Ledger, run: Any, first: int, last: int) -> None:
-    """Follow the lowest and the highest total that the variables allow."""
-    lowest = highest = spilled = lacked = 0.0
+@inner
+def scan(ledger: Ledger, r: int) -> None:
+    """Bring the excesses and strains of a running row's constraint up to date.
+
+    That follows the lowest and the highest total that the variables allow: at all, and as the duals want them.
+    """
+    run, first, last = ledger.runs[ledger.rows[r].constraint], ledger.rows[r].first, ledger.rows[r].last
+    if run.scanned == run.version:
+        return
+    lowest = highest = low_wanted = high_wanted = spilled = lacked = 0.0
     run.scanned, run.excess, run.breaches = run.version, 0.0, 0
     for r in range(first, last + 1):
         row, account = ledger.rows[r], ledger.accounts[r]
@@ -174,6 +188,12 @@ def _scan(ledger: Ledger, run: Any, first: int, last: int) -> None:
         run.breaches += account.excess > 0 and (r == first or ledger.accounts[r - 1].excess == 0)
         spilled, lacked = spilled + max(highest - row.high, 0.0), lacked + max(row.low - lowest, 0.0)
         lowest, highest = min(max(lowest, row.low), row.high), min(max(highest, row.low), row.high)
+
+        low_wanted += account.least_wanted + account.use
+        high_wanted += account.most_wanted + account.use
+        account.strain = max(low_wanted - row.high, row.low - high_wanted, 0.0)
+        account.room_above, account.room_below = row.high - low_wanted, high_wanted - row.low
+        low_wanted, high_wanted = min(max(low_wanted, row.low), row.high), min(max(high_wanted, row.low), row.high)
     ledger.totals[0].work += (last - first) // 2
 
 
@@ -207,8 +227,9 @@ def value_usd(ledger: Ledger, r: int, prices: Prices, more: float) -> float:
     if not row.running:
         return plain_usd(row, account, prices, more)
     curve, x, dual_usd = ledger.values[r], -account.use - more, prices.dual_share * account.dual_usd
-    penalty_usd = prices.penalty_usd * ledger.accounts[row.first].weight
-    penalty_usd = min(penalty_usd + prices.dual_share * ledger.accounts[row.first].bump_usd, ledger.fine_usd)
+    first = ledger.accounts[row.first]
+    penalty_usd = prices.penalty_usd * first.weight + prices.dual_share * first.bump_usd
+    penalty_usd = min(ledger.stiffness * penalty_usd, ledger.fine_usd)
     for sign in (1.0, -1.0):
         slope = dual_usd + sign * penalty_usd
         height, tangent = curves.peak(curve, -slope)

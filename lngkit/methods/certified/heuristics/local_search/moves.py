@@ -19,17 +19,16 @@ from lngkit.methods.certified.heuristics.local_search.rerouting import post_call
 from lngkit.methods.certified.heuristics.local_search.workspace import (
     Workspace,
     below,
-    first_from,
     log_uniform,
     replace_route,
     touch,
     uniform,
 )
 from lngkit.methods.certified.jit import compiled, inlined, inner
+from lngkit.methods.certified.pricing.labels import NEVER
 
 RESTART, BUILD, ANNEAL = range(3)  # what Python can ask for
 IDLE, BUILDING, OPENING, NEGOTIATING, POLISHING = range(5)  # the phases of a move
-NEVER = 2**30
 NO_ROW = -1
 
 
@@ -87,7 +86,7 @@ def _next_window(s: Any, days: Ints, temperature_usd: float) -> int:
     if state.phase != POLISHING:
         state.phase, state.penalty_usd = NEGOTIATING, state.penalty_usd * _style(s).growth
         if state.windows < _style(s).reroutings and broken <= state.broken_before + s.settings.most_broken:
-            row = _broken_row(s, state.first_row) if broken else NO_ROW
+            row = _broken_row(s, state.first_row) if broken else _strained_row(s)
             if row != NO_ROW:
                 _plan_repair(s, row)
             if row != NO_ROW or _plan_offer(s):
@@ -120,10 +119,11 @@ def _begin_move(s: Any) -> None:
     state.penalty_usd = state.scale_usd * log_uniform(state, style.penalties)
     state.noise_usd = state.scale_usd * log_uniform(state, style.noises)
     state.first_row = _broken_row(s, NO_ROW) if state.broken_before else NO_ROW
-    if state.first_row != NO_ROW:
-        _plan_repair(s, state.first_row)
+    row = _costly_row(s) if state.first_row == NO_ROW and uniform(state) < s.settings.filling else state.first_row
+    if row != NO_ROW and (row == state.first_row or s.ledger.rows[row].running):
+        _plan_repair(s, row)
     else:
-        _plan_change(s)
+        _plan_change(s, row)
     for _ in range(1 + below(state, style.released) if uniform(state) < style.releasing else 0):
         _add_window(s, below(state, len(s.plan.routes)), first.begins, first.ends)
         repeated = False
@@ -151,6 +151,9 @@ def _accept_if_above(s: Any, least_usd: float) -> int:
             if route.changed:
                 _copy_route(s.plan, s.kept, vessel)
                 route.changed = False
+        for first in s.ledger.running:
+            for account in s.ledger.accounts[first : s.ledger.rows[first].last + 1]:
+                account.kept_strain = account.strain
     if breaches < state.best_breaches or (breaches == state.best_breaches and profit_usd > state.best_usd + 1.0):
         state.best_usd, state.best_breaches, state.improved = profit_usd, breaches, True
         for vessel in range(len(s.plan.routes)):
@@ -221,26 +224,77 @@ def _add_window_round(s: Any, vessel: int, day: int) -> None:
 
 
 @inner
-def _plan_change(s: Any) -> None:
-    """Begin a move at a node of low reduced cost, which may be forced in, or at a call that is forced out."""
+def _plan_change(s: Any, row: int) -> None:
+    """Begin a move by forcing in a call that the duals miss or that has a low reduced cost, or by forcing one out."""
     state, settings = s.state[0], s.settings
-    vessel, best, least_usd = below(state, len(s.plan.routes)), 0, np.inf
-    count = s.plan.routes[vessel].count
-    for _ in range(settings.tournament if len(s.day) > 2 else 0):
-        node = 1 + below(state, len(s.day) - 2)
+    vessel, force_usd = below(state, len(s.plan.routes)), settings.force * state.scale_usd * uniform(state)
+    draw, calls = uniform(state), s.plan.routes[vessel].count - 2
+    if row != NO_ROW:
+        node = _node_in(s, row)
+        vessel, force_usd = _likely_vessel(s, node), force_usd + s.ledger.accounts[row].dual_usd * draw
+    elif draw > (1 + settings.forcing) / 2 and calls > 0:
+        node, force_usd = s.plan.steps[vessel, 1 + below(state, calls)].node, -force_usd
+    else:
+        node, force_usd = _likely_node(s, vessel), force_usd if draw < settings.forcing else 0.0
+    state.forced_vessel, state.forced_contract, state.force_usd = vessel, s.columns[node].contract, force_usd
+    touch(s, node)
+    _add_window_round(s, vessel, s.day[node])
+    _touch_holder(s, vessel, node)
+
+
+@inner
+def _costly_row(s: Any) -> int:
+    """A row that has room for a call or is strained, drawn in proportion to what the duals say that costs; or NO_ROW."""
+    state, book, chosen, total_usd = s.state[0], s.ledger, NO_ROW, 0.0
+    ledger.standing(book)
+    for r, account in enumerate(book.accounts):
+        idle = _has_room(book.rows[r], account) and s.first_column[r + 1] > s.first_column[r]
+        cost_usd = account.dual_usd if idle else account.strain * account.wanted_usd
+        if cost_usd > 0:
+            total_usd += cost_usd
+            chosen = r if uniform(state) * total_usd <= cost_usd else chosen
+    book.totals[0].work += len(book.accounts) // 4
+    return chosen if total_usd > s.settings.likely * state.scale_usd * uniform(state) else NO_ROW
+
+
+@inner
+def _strained_row(s: Any) -> int:
+    """A running row that the move has strained, drawn in the same way; or NO_ROW if that costs less than the penalty."""
+    state, book, chosen, total_usd = s.state[0], s.ledger, NO_ROW, 0.0
+    for first in book.running:
+        for r in range(first, book.rows[first].last + 1):
+            cost_usd = (book.accounts[r].strain - book.accounts[r].kept_strain) * book.accounts[r].wanted_usd
+            if cost_usd > 0:
+                total_usd += cost_usd
+                chosen = r if uniform(state) * total_usd <= cost_usd else chosen
+        book.totals[0].work += (book.rows[first].last - first) // 8
+    return chosen if total_usd > s.settings.straining * state.penalty_usd else NO_ROW
+
+
+@inlined
+def _has_room(row: Any, account: Any) -> bool:
+    return not row.running and account.use + 0.5 <= row.high < np.inf
+
+
+@inlined
+def _node_in(s: Any, r: int) -> int:
+    """One at random that counts in a row, which must have some."""
+    first, last = s.first_column[r], s.first_column[r + 1]
+    return s.columns[s.row_columns[first + below(s.state[0], last - first)]].id
+
+
+@inner
+def _likely_node(s: Any, vessel: int) -> int:
+    """The best of a few by reduced cost, that is not on the vessel's route. With no nodes, it is the start."""
+    best, least_usd = 0, np.inf
+    for _ in range(s.settings.tournament if len(s.day) > 2 else 0):
+        node = 1 + below(s.state[0], len(s.day) - 2)
         cost_usd = s.fleet.reduced_cost_usd[vessel, node] if s.fleet.open[vessel, node] else np.inf
-        for k in range(1, count - 1):
+        for k in range(1, s.plan.routes[vessel].count - 1):
             cost_usd = np.inf if s.plan.steps[vessel, k].node == node else cost_usd
         if cost_usd < least_usd or best == 0:
             best, least_usd = node, cost_usd
-    force_usd, draw = settings.force * state.scale_usd * uniform(state), uniform(state)
-    if draw > settings.forcing:
-        force_usd = -force_usd if draw > (1 + settings.forcing) / 2 and count > 2 else 0.0
-        best = s.plan.steps[vessel, 1 + below(state, count - 2)].node if force_usd else best
-    state.forced_vessel, state.forced_contract, state.force_usd = vessel, s.columns[best].contract, force_usd
-    touch(s, best)
-    _add_window_round(s, vessel, s.day[best])
-    _touch_holder(s, vessel, best)
+    return best
 
 
 @inner
@@ -280,14 +334,21 @@ def _concerns_move(s: Any, r: int) -> bool:
 
 
 @inlined
-def _day_of(s: Any, r: int) -> int:
-    """Of a running row: the day of the latest calls that count in it or before it, or else of the first ones."""
+def _with_calls(s: Any, r: int) -> int:
+    """The latest row of a constraint, up to this one, in which calls count; or else the first such."""
     rows, accounts, at = s.ledger.rows, s.ledger.accounts, r
     while at > rows[r].first and accounts[at].last_day == 0:
         at -= 1
     while at < rows[r].last and accounts[at].last_day == 0:
         at += 1
-    return accounts[at].first_day + below(s.state[0], max(accounts[at].last_day - accounts[at].first_day, 0) + 1)
+    return at
+
+
+@inlined
+def _day_of(s: Any, r: int) -> int:
+    """A day of the calls that count in a row, or last did before it."""
+    account = s.ledger.accounts[_with_calls(s, r)]
+    return account.first_day + below(s.state[0], max(account.last_day - account.first_day, 0) + 1)
 
 
 @inner
@@ -298,30 +359,39 @@ def _plan_repair(s: Any, r: int) -> None:
     over = account.use > row.high
     priced = book.accounts[row.first]
     priced.bump_usd += (1 if over or row.running else -1) * max(state.penalty_usd * priced.weight, abs(priced.bump_usd))
-    last_vessel = s.windows[state.windows - 1].vessel if state.windows else -1
-    first_day, last_day = account.first_day, account.last_day
-    if row.running:
-        last_day = _day_of(s, r)
-        first_day, over = last_day - s.settings.lead_days, uniform(state) < 0.5
+    while r > row.first and book.accounts[r - 1].strain:  # a total must be mended by the period in which it breaks
+        r -= 1
+    share = s.settings.holding[2 if row.running else 0 if over else 1]
+    vessel, node = _holder(s, r) if uniform(state) < share else (-1, 0)
+    if vessel < 0:
+        r = _with_calls(s, max(r - below(state, s.settings.lead_days), row.first))
+        has_calls = s.first_column[r + 1] > s.first_column[r]
+        node = _node_in(s, r) if has_calls else below(state, len(s.day) - 1)
+        vessel = _likely_vessel(s, node)
+    touch(s, node)
+    _add_window_round(s, vessel, s.day[node])
 
+
+@inner
+def _holder(s: Any, r: int) -> tuple[int, int]:
+    """A vessel and its call in a row, or the nearer to a running one the likelier. The vessel is -1 if there is none."""
+    state, book, row = s.state[0], s.ledger, s.ledger.rows[r]
+    last_vessel = s.windows[state.windows - 1].vessel if state.windows else -1
+    first_day, last_day, day = book.accounts[r].first_day, book.accounts[r].last_day, _day_of(s, r)
+    if row.running:
+        first_day, last_day = day - 2 * s.settings.lead_days, day + s.settings.lead_days
     vessel, node, weights = -1, 0, 0.0
     for holder, route in enumerate(s.plan.routes):
         for k in range(1, route.count - 1):
             call = s.plan.steps[holder, k].node
             if first_day <= s.day[call] <= last_day and _counts_in(book, s.fleet.column[holder, call], row.constraint):
                 weight = s.settings.same_vessel_again if holder == last_vessel else 1.0
+                weight /= 1 + abs(s.day[call] - day) / s.settings.near_days if row.running else 1.0
                 weights += weight
                 if uniform(state) * weights <= weight:
                     vessel, node = holder, call
         book.totals[0].work += route.count // 4
-    columns = s.first_column[r + 1] - s.first_column[r]
-    if vessel < 0 or not (over or uniform(state) < 0.25):
-        node = min(first_from(s.day, first_day + below(state, s.settings.lead_days)), len(s.day) - 2)
-        if columns and not row.running:
-            node = s.columns[s.row_columns[s.first_column[r] + below(state, columns)]].id
-        vessel = _likely_vessel(s, node)
-    touch(s, node)
-    _add_window_round(s, vessel, s.day[node])
+    return vessel, node
 
 
 @inlined
@@ -360,12 +430,7 @@ def _plan_offer(s: Any) -> bool:
         for t in range(book.first_term[node], book.first_term[node + 1]):
             row, account = book.rows[book.terms[t].row], book.accounts[book.terms[t].row]
             price_usd = account.dual_usd + account.bump_usd
-            if (
-                not row.running
-                and account.use <= row.high - 0.5
-                and row.high < np.inf
-                and price_usd > state.penalty_usd
-            ):
+            if _has_room(row, account) and price_usd > state.penalty_usd:
                 account.bump_usd -= price_usd / 2
                 _add_window_round(s, _likely_vessel(s, node), s.day[node])
                 return True

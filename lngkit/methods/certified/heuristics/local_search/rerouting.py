@@ -16,13 +16,12 @@ from lngkit.methods.certified.heuristics.local_search.workspace import (
     SCARCE,
     first_from,
     replace_route,
-    ship_of,
     touch,
     uniform,
 )
 from lngkit.methods.certified.jit import inlined, inner
 from lngkit.methods.certified.network import curves
-from lngkit.methods.certified.network.ships import LADEN
+from lngkit.methods.certified.network.ships import LADEN, ship_of
 
 SCARCE_USD_M3 = 1e9
 
@@ -30,7 +29,7 @@ SCARCE_USD_M3 = 1e9
 @inner
 def reroute(s: Any, vessel: int, begins: int, ends: int, prices: Prices, kept_nodes: int, other_nodes: int) -> bool:
     """Its calls outside the window stay, with their legs. Returns whether its nodes changed."""
-    ship, steps, state = ship_of(s.fleet, vessel), s.chain.steps, s.state[0]
+    ship, steps, state = ship_of(s.fleet.ships, vessel), s.chain.steps, s.state[0]
     state.rerouting += 1
     count = s.plan.routes[vessel].count
     for k in range(count):
@@ -133,19 +132,24 @@ def _weigh(s: Any, vessel: int, low: int, high: int, prices: Prices, kept: int, 
         mark = s.contracts[call.contract]
         if not s.fleet.open[vessel, node] or mark.held == state.rerouting:
             continue
-        if mark.touched == state.move:
-            chances[node], touched = -1.0, touched + 1
-            continue
-        cost_usd = s.fleet.reduced_cost_usd[vessel, node]
+        cost_usd, near, blocked_usd = s.fleet.reduced_cost_usd[vessel, node], False, 0.0
         for t in range(book.first_term[call.column], book.first_term[call.column + 1]):
             term = book.terms[t]
             row, account = book.rows[term.row], book.accounts[term.row]
-            if not row.running:
-                use = ledger.likely_use(row, term, call)
+            use = ledger.likely_use(row, term, call)
+            if row.running:
+                ledger.scan(book, term.row)
+                strain = max(use - account.room_above, -use - account.room_below, 0.0)
+                blocked_usd += strain * s.settings.blocking * likely_usd
+                near |= account.touched == state.move
+            else:
                 cost_usd += ledger.plain_usd(row, account, prices, 0.0) - ledger.plain_usd(row, account, prices, use)
                 cost_usd -= account.dual_usd * use
-        chances[node] = 1 / (1 + max(cost_usd, 0.0) / likely_usd) ** 2 if cost_usd < book.fine_usd / 2 else 0.0
-        total += chances[node]
+        if mark.touched == state.move or near:
+            chances[node], touched = -1.0, touched + 1
+        elif cost_usd < book.fine_usd / 2:
+            chances[node] = 1 / (1 + (max(cost_usd, 0.0) + blocked_usd) / likely_usd) ** 2
+            total += chances[node]
     scale = others / total if total else 0.0
     for _ in range(2):  # a chance above 1 is wasted, so scale up the rest
         expected = 1e-9

@@ -14,7 +14,7 @@ from lngkit.methods.certified.network import curves
 from lngkit.methods.certified.network.curves import POINT
 from lngkit.methods.certified.network.nodes import NODE
 from lngkit.methods.certified.network.problem import Problem
-from lngkit.methods.certified.network.ships import ZONES, Chart, Ship
+from lngkit.methods.certified.network.ships import ZONES, Chart, Ships, stacked
 from lngkit.methods.certified.pricing.routes import STEP
 from lngkit.methods.certified.settings import Local
 
@@ -73,14 +73,10 @@ class Plan(NamedTuple):
     steps: Records  # [vessel, step]
 
 
-class Fleet(NamedTuple):
+class Vessels(NamedTuple):
     """[vessel] first in every array."""
 
-    zones: Records
-    rates: Records
-    slowest_row: Ints
-    passages: Records
-    figures: Records  # the other fields of Ship
+    ships: Ships
     ends: Records
     home_usd: Floats
     open: Mask  # [vessel, node]
@@ -122,7 +118,7 @@ class Workspace(NamedTuple):
     columns: Records
     day: Ints  # [node]
     chart: Chart
-    fleet: Fleet
+    fleet: Vessels
     ledger: Ledger
     plan: Plan  # as the present move has changed it
     kept: Plan  # the last that was accepted
@@ -190,13 +186,10 @@ def build_workspace(problem: Problem, settings: Local, seed: int) -> Workspace:
     )
 
 
-def _fleet(problem: Problem) -> Fleet:
+def _fleet(problem: Problem) -> Vessels:
     hulls = problem.network.hulls
-    arrays = [name for name, value in hulls[0].ship._asdict().items() if isinstance(value, np.ndarray)]
-    figures = np.dtype([(name, type(value)) for name, value in hulls[0].ship._asdict().items() if name not in arrays])
-    return Fleet(
-        **{name: np.stack([getattr(hull.ship, name) for hull in hulls]) for name in arrays},
-        figures=np.array([hull.ship[len(arrays) :] for hull in hulls], figures),
+    return Vessels(
+        ships=stacked([hull.ship for hull in hulls]),
         ends=np.stack([hull.ends for hull in hulls]),
         home_usd=np.array([problem.home_usd(vessel) for vessel in range(len(hulls))]),
         open=np.stack([hull.open for hull in hulls]),
@@ -207,13 +200,11 @@ def _fleet(problem: Problem) -> Fleet:
 
 def _ledger(problem: Problem, settings: Local) -> Ledger:
     coupling, rows, flows = problem.coupling, problem.coupling.rows, problem.coupling.variable_curves
-    accounts = records(ledger.ACCOUNT, len(rows), weight=1.0, first_day=np.iinfo(np.int32).max, version=-1)
-    days = coupling.columns["day"][coupling.terms["column"]]
-    np.minimum.at(accounts["first_day"], coupling.terms["row"], days)
-    np.maximum.at(accounts["last_day"], coupling.terms["row"], days)
+    accounts = records(ledger.ACCOUNT, len(rows), weight=1.0, version=-1)
+    accounts["first_day"], accounts["last_day"] = coupling.days
     accounts["least_flow"], accounts["most_flow"] = flows["x"][:, 0], flows["x"][:, -1]
 
-    first = np.flatnonzero(rows["running"] & (rows["first"] == np.arange(len(rows))))
+    first = coupling.first_running
     last, width = rows["last"][first], ledger.POINTS + flows.shape[1]
     before, after = np.empty((2, len(rows), width), POINT)
     before[first, 0] = np.array((0.0, 0.0, curves.END), POINT)
@@ -223,29 +214,8 @@ def _ledger(problem: Problem, settings: Local) -> Ledger:
     runs["before_to"][rows["constraint"][first]], runs["after_from"][rows["constraint"][first]] = first, last
     values = np.empty((len(rows) + 1, 2 * width), POINT)
     matrix = rows, coupling.terms, coupling.first_term, flows
-    fines_usd = settings.fine * problem.cargo_usd, settings.breach * problem.cargo_usd
-    return Ledger(*matrix, accounts, runs, first, before, after, values, np.zeros(1, ledger.TOTALS), *fines_usd)
-
-
-@inlined
-def ship_of(fleet: Fleet, vessel: int) -> Ship:
-    own = fleet.figures[vessel]
-    return Ship(
-        fleet.zones[vessel],
-        fleet.rates[vessel],
-        fleet.slowest_row[vessel],
-        fleet.passages[vessel],
-        own.fastest_kn,
-        own.buffer_h,
-        own.aboard_m3,
-        own.rounding_m3,
-        own.rounding_usd_m3,
-        own.token_m3,
-        own.first_day,
-        own.hire_usd_h,
-        own.fee_usd,
-        own.co2_t_m3,
-    )
+    fines = settings.fine * problem.cargo_usd, settings.breach * problem.cargo_usd, settings.stiffness
+    return Ledger(*matrix, accounts, runs, first, before, after, values, np.zeros(1, ledger.TOTALS), *fines)
 
 
 @inlined
@@ -279,10 +249,16 @@ def first_from(day: Ints, begins: int) -> int:
     return low
 
 
-@inlined
+@inner
 def touch(s: Any, node: int) -> None:
-    """Make a node, and its contract, candidates of every rerouting in this move."""
-    s.nodes[node].touched = s.contracts[s.columns[node].contract].touched = s.state[0].move
+    """Make candidates, for every rerouting in this move, of a node, its contract and nearby periods of its totals."""
+    book, move, near = s.ledger, s.state[0].move, s.settings.near_periods
+    s.nodes[node].touched = s.contracts[s.columns[node].contract].touched = move
+    for t in range(book.first_term[node], book.first_term[node + 1]):
+        r = book.terms[t].row
+        if book.rows[r].running:
+            for other in range(max(r - near, book.rows[r].first), min(r + near, book.rows[r].last) + 1):
+                book.accounts[other].touched = move
 
 
 @inner
