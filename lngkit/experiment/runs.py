@@ -63,8 +63,11 @@ def machine() -> str:
 
 
 def is_busy() -> bool:
-    """Whether the machine has had clearly more work than cores in the last minute, which stretches a run's time."""
-    return os.getloadavg()[0] > 1.25 * (os.cpu_count() or 1)
+    """Whether the machine has had clearly more work than cores in the last minute, which stretches a run's time.
+
+    `certified` by itself runs one thread more than there are cores.
+    """
+    return os.getloadavg()[0] > 1.25 * (os.cpu_count() or 1) + 1
 
 
 class StoredRun(NamedTuple):

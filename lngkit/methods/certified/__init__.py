@@ -47,7 +47,7 @@ def solve(book: Book, limits: Limits) -> Result:
         if limits.start:
             last = Clock(clock.left_s if search.done else 0.0)
             with last.running():
-                search.best = start.familiar(Pricer(search.problem, last, threads), search.best, limits.start)
+                search.primal.best = start.familiar(Pricer(search.problem, last, threads), search.best, limits.start)
     return log.result(search, stopped)
 
 

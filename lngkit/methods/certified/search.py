@@ -1,4 +1,4 @@
-"""The driver: lower the bound by branch and price while a local search raises the plan, until they meet."""
+"""The driver: lower the bound by branch and price while heuristics raise the plan, until they meet."""
 
 from __future__ import annotations
 
@@ -6,16 +6,15 @@ from collections.abc import Callable
 
 import numpy as np
 
-from lngkit.methods.certified.heuristics import diving, plans, rounding
-from lngkit.methods.certified.heuristics.dispatch import dispatch
+from lngkit.methods.certified.heuristics import plans
 from lngkit.methods.certified.heuristics.improver import Guidance, Improver
-from lngkit.methods.certified.heuristics.local_search import LocalSearch
 from lngkit.methods.certified.heuristics.plans import Candidate
+from lngkit.methods.certified.heuristics.primal import Primal
 from lngkit.methods.certified.master.dual_search import DualSearch
-from lngkit.methods.certified.master.relaxation import Relaxation
 from lngkit.methods.certified.pricing.pricer import Pricer
 from lngkit.methods.certified.settings import SETTINGS
 from lngkit.methods.certified.tree import Tree
+from lngkit.methods.certified.turns import Turns
 from lngkit.model.limits import Limits
 
 SCHEDULE, DISPATCH = SETTINGS.schedule, SETTINGS.dispatch
@@ -32,15 +31,17 @@ class Search:
         self, pricer: Pricer, limits: Limits, report: Callable[[Search, str], object] = lambda *_: None
     ) -> None:
         self.pricer, self.problem, self._limits, self._report = pricer, pricer.problem, limits, report
-        self._rng = np.random.default_rng(limits.seed)
-        self.duals = DualSearch(pricer, limits.gap, limits.tolls_usd, self._rng)
+        rng = np.random.default_rng(limits.seed)
+        self.duals = DualSearch(pricer, limits.gap, limits.tolls_usd, rng)
         self.root = self.duals.root
         self.tree: Tree | None = None
-        self.best = plans.assess(self.problem, plans.at_home(self.problem))
-        self._pooled = self.best
+        self.primal = Primal(self.duals, rng, limits.seed + 1, self._within_reach)
         self._improver = Improver(pricer, limits.seed)
-        self._mender = LocalSearch(pricer, limits.seed + 1)
-        self._dives, self._width, self._most_work_s = 0, DISPATCH.widths[0], np.inf
+        self._pooled, self._most_work_s = self.best, np.inf
+
+    @property
+    def best(self) -> Candidate:
+        return self.primal.best
 
     @property
     def bound_usd(self) -> float:
@@ -58,56 +59,52 @@ class Search:
         return self.bound_usd <= self.cutoff_usd()
 
     def run(self, most_work_s: float = np.inf, while_planless: Callable[[Search], None] | None = None) -> None:
-        """Until the gap is closed, so much work is done, or the clock raises Stopped.
-
-        Each turn goes to the task that is furthest behind its share of the work. `while_planless` is a further task.
-        """
+        """Until the gap is closed, so much work is done, or the clock raises Stopped. `while_planless` is a task."""
         tasks: dict[str, Callable[[], None]] = {
             "dual search": self._move_duals,
-            "beam search": self._dispatch,
-            "local search": self._anneal,
-            "diving": self._dive,
+            "beam search": self.primal.search_beam,
+            "diving": self.primal.dive_on,
+            "neighbourhood search": self.primal.replan,
             "branching": self._branch,
             "feasibility check": lambda: while_planless(self) if while_planless else None,
         }
-        turns_s, now_s = dict.fromkeys(tasks, 0.0), 0.0
-        self.pricer.on_work, self._most_work_s = self._exchange, most_work_s
+        turns, self.pricer.on_work, self._most_work_s = Turns(), self._exchange, most_work_s
         try:
             self._improver.begin(Guidance(self.root.duals, None), self._limits.start)
             self._exchange()
             while not self.done:
                 shares = self._shares() | ({"feasibility check": 1.0} if while_planless and self._overdue() else {})
-                task, began_s = min(shares, key=lambda name: max(turns_s[name], now_s)), self.pricer.work_s
+                task, began_s, before = turns.choose(shares), self.pricer.work_s, (self.primal.gains, self.bound_usd)
                 tasks[task]()
                 self.pricer.spend(SETTINGS.work.sweep)
-                now_s = max(turns_s[task], now_s)
-                turns_s[task] = now_s + (self.pricer.work_s - began_s) / shares[task]
+                gained = not self.best.valid or before != (self.primal.gains, self.bound_usd)
+                turns.charge(task, shares, self.pricer.work_s - began_s, gained)
                 self._report(self, task)
         except _Over:
             pass
         finally:
             unfinished = self._improver.close()
             if self.pricer.clock.flag[0]:  # otherwise what it had depends on the threads' speeds
-                self.offer(unfinished)
+                self.primal.take(unfinished)
 
     def _shares(self) -> dict[str, float]:
         """The tasks that are of use now: first the duals, then a plan from them, and then several by turns."""
-        duals, running = self.duals, len(self.problem.coupling.first_running) > 0
+        duals, primal, running = self.duals, self.primal, len(self.problem.coupling.first_running) > 0
         if not duals.finished:
             return {"dual search": 1.0}
-        dispatches = 0 < self._width and len(self.problem.network.hulls) <= DISPATCH.vessels
-        if dispatches and self._width == DISPATCH.widths[0]:
+        beams = primal.width > 0 and (running or len(self.problem.network.hulls) <= DISPATCH.vessels)
+        if beams and primal.width == DISPATCH.widths[0]:
             return {"beam search": 1.0}
-        dives = not running and not self._within(SCHEDULE.within_reach)
-        if dives and not self._dives:
+        dives = not running and not self._within_reach()
+        if dives and duals.few and not primal.dives:
             return {"diving": 1.0}
         branches = len(self.root.teams) <= SCHEDULE.branching_teams or not self.best.valid
         shares = {
-            "branching": branches * (SCHEDULE.running_share if running and dispatches else 1.0),
-            "beam search": dispatches * (SCHEDULE.late_dispatch_share if self._within(SCHEDULE.within_reach) else 1.0),
+            "branching": branches * (SCHEDULE.running_share if running and beams else 1.0),
+            "beam search": beams * (SCHEDULE.late_dispatch_share if self._within_reach() else 1.0),
             "diving": 1.0 * dives,
+            "neighbourhood search": 1.0 * (not duals.few and self.best.valid),
             "dual search": SCHEDULE.dual_share * (not (duals.converged or duals.few)),
-            "local search": 1.0 * (not (branches or dives)),
         }
         return {task: share for task, share in shares.items() if share}
 
@@ -115,6 +112,10 @@ class Search:
         """Whether a book of this size would usually have a plan by now."""
         size = len(self.problem.network.nodes) * len(self.problem.network.hulls)
         return not self.best.valid and self.pricer.work_s > min(SCHEDULE.patience_node_s * size, SCHEDULE.patience_s)
+
+    def _within_reach(self, share: float = SCHEDULE.within_reach) -> bool:
+        """Whether the fleet is small, and no more than this share of the bound is left to close."""
+        return self.duals.few and self.bound_usd - self.cutoff_usd() < share * abs(self.bound_usd)
 
     def _move_duals(self) -> None:
         """The plan's routes join the pools first: they keep every limit, which keeps the duals from growing too far."""
@@ -124,22 +125,20 @@ class Search:
                 for vessel in team.vessels:
                     team.add(plans.edges(self.problem, vessel, self.best.routes[vessel]))
         self.duals.step()
-        if not self.duals.few and self.best.valid:  # a large fleet's exact rounds are dear, and a dive may gain more
-            self.duals.finished |= self.duals.open_usd < SCHEDULE.dual_part * (
-                self.root.bound_usd - self.best.profit_usd
-            )
+        if not self.duals.few and self.best.valid:  # a large fleet's exact rounds are dear, and its plan may gain more
+            gap_usd = self.root.bound_usd - self.best.profit_usd
+            self.duals.finished |= self.duals.open_usd < SCHEDULE.dual_part * gap_usd
 
-    def offer(self, candidate: Candidate) -> None:
-        if candidate.beats(self.best):
-            self.best = candidate
+    def _branch(self) -> None:
+        self.tree = self.tree or Tree(self.root, self.cutoff_usd, self.primal.round_off, self.primal.dive_in)
+        self.tree.step()
 
     def _exchange(self) -> None:
         """Keep the local search's slices ordered some way ahead of the main thread's work, and collect those due."""
-        now_s = self.pricer.work_s
-        self._improver.keep_ahead(now_s, self._local_share(), self._guidance(), self.best)
+        now_s, guidance = self.pricer.work_s, Guidance(self.root.duals, self.duals.reduced_cost_usd)
+        self._improver.keep_ahead(now_s, self._local_share(), guidance, self.best)
         for candidate in self._improver.collect(now_s):
-            if candidate.beats(self.best):
-                self.best = candidate
+            if self.primal.take(candidate):
                 self._report(self, "local search")
         if self.done or now_s > self._most_work_s:
             raise _Over
@@ -148,59 +147,8 @@ class Search:
         """The local search's work for each second of the main thread's. It is small at first, and near the end."""
         if not self.best.valid:
             return SCHEDULE.mending_share
-        rising = np.interp(self.pricer.work_s, SCHEDULE.rising_s, SCHEDULE.improving_share)
-        return SCHEDULE.improving_share[0] if self._within(SCHEDULE.nearly_closed) else float(rising)
-
-    def _within(self, share: float) -> bool:
-        """Whether the fleet is small, and no more than this share of the bound is left to close."""
-        return self.duals.few and self.bound_usd - self.cutoff_usd() < share * abs(self.bound_usd)
-
-    def _guidance(self) -> Guidance:
-        return Guidance(self.root.duals, self.duals.reduced_cost_usd)
-
-    def _mend(self, find: Callable[[], Candidate | None]) -> None:
-        """Offer a candidate from a flow, and what the local search makes of it with up to as much work again."""
-        began_s = self.pricer.work_s
-        if found := find():
-            self.offer(found)
-        if found and not self.done:
-            spent_s = 0.0 if self._within(SCHEDULE.within_reach) else self.pricer.work_s - began_s
-            work_s = max(spent_s, SETTINGS.local.mending_s * len(found.routes))
-            self._mender.guide(*self._guidance())
-            self._mender.restart(found, work_s)
-            self.offer(self._mender.anneal(work_s))
-            self.offer(self._mender.polish())
-
-    def _anneal(self) -> None:
-        """A second local search from the best plan, for when the main thread has nothing better to do."""
-        work_s = SETTINGS.local.cycle_s * len(self.best.routes)
-        self._mender.guide(*self._guidance())
-        if self.best.beats(self._mender.best):
-            self._mender.restart(self.best)
-        self.offer(self._mender.anneal(work_s / SETTINGS.local.cycle_steps))
-
-    def _dispatch(self) -> None:
-        """Each beam is wider than the last, until one has had room for every entry."""
-
-        def find() -> Candidate:
-            gap_usd = self.root.pooled_usd - self.best.profit_usd if self.best.valid else np.inf
-            found, full = dispatch(self.root, self._width, gap_usd, self._rng)
-            self._width = min(int(self._width * DISPATCH.growth), DISPATCH.widths[1]) * full
-            return found
-
-        self._mend(find)
-
-    def _dive(self, part: Relaxation | None = None) -> None:
-        """A dive gives up where it cannot come near the plan, or in a part of the tree where it cannot beat it."""
-        self._dives += 1
-        leeway_usd = 0.0 if part or self._dives == 1 else SETTINGS.diving.leeway * abs(self.best.profit_usd)
-        enough_usd = self.best.profit_usd - leeway_usd if self.best.valid else -np.inf
-        direction = 1 if self._dives % SETTINGS.diving.backward_every else -1
-        self._mend(lambda: diving.dive(part or self.root, self._rng, direction, enough_usd))
-
-    def _branch(self) -> None:
-        def round_off(part: Relaxation) -> None:
-            self.offer(plans.assess(self.problem, rounding.round_off(part)))
-
-        self.tree = self.tree or Tree(self.root, self.cutoff_usd, round_off, self._dive)
-        self.tree.step()
+        if self._within_reach(SCHEDULE.nearly_closed):
+            return SCHEDULE.improving_share[0]
+        rising = float(np.interp(self.pricer.work_s, SCHEDULE.rising_s, SCHEDULE.improving_share))
+        bound_is_behind = self.bound_usd - self.root.pooled_usd > self.root.pooled_usd - self.best.profit_usd
+        return min(rising, SCHEDULE.bounding_share) if bound_is_behind and not self.duals.finished else rising

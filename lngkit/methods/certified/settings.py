@@ -24,8 +24,11 @@ class Schedule(NamedTuple):
     mending_share: float = 2.0  # the local search's work for each second of the main thread's, while there is no plan
     improving_share: tuple[float, float] = (0.15, 1.0)  # the same with a plan: at first, and at most
     rising_s: tuple[float, float] = (1.0, 5.0)  # of the main thread's work, between which that share rises
-    dual_part: float = 0.25  # a large fleet dives once better duals could close no more than this part of the gap
+    bounding_share: float = 0.4  # at most, while better duals could close more of the gap than a better plan
+    dual_part: float = 0.4  # a large fleet seeks plans once better duals could close no more than this part of the gap
     dual_share: float = 0.5  # beside diving's 1, in a large fleet whose duals have not converged
+    fruitless_s: float = 3.0  # of a task's work with no better plan or bound, which halve its share
+    least_share: float = 0.1  # to which that can bring it
     late_dispatch_share: float = 0.1  # of the beam search, once branching is within reach of the end
     running_share: float = 0.25  # of branching, where there are running rows: it gains little on them
     branching_teams: int = 12  # with more, branching is only for proving that there is no plan
@@ -57,17 +60,15 @@ class Work(NamedTuple):
     lp_column: float = 2e-5
     milp: float = 1e-2
     milp_column: float = 1e-4
-    dispatch_day: float = 5e-5
+    dispatch_day: float = 5e-5  # for each day of the beam search
     dispatch: float = 3e-9  # for each count of the beam search
+    crossover: float = 5e-4  # for each route that differs, and each change that is tried
     local: float = 1e-8  # for each count of the local search
 
 
 class Pricing(NamedTuple):
     most_listed: int = 300  # see `labels.Accuracy`
-    worth_quantiles: tuple[float, float] = (
-        0.05,
-        0.95,
-    )  # of contract prices: LNG's cheap and dear worth in rough sweeps
+    worth_quantiles: tuple[float, float] = (0.05, 0.95)  # of prices: LNG's cheap and dear worth in rough sweeps
     overlooked: float = 1.5  # temperatures: a rough sweep may drop gains that the smoothed master could not tell apart
     least_overlooked: float = 2e-4  # with less, a rough sweep is no faster than an exact one
     shortfalls: tuple[float, ...] = (1e-3, 0.1, float("inf"))  # floors tried in turn for the best real route
@@ -133,7 +134,8 @@ class Duals(NamedTuple):
     rough_gain: float = 0.15  # otherwise rough ones come between, while they find this share of what the exact one did
     near: float = 0.02  # and once they miss less than this share, a dual that still moves keeps its step
     patience: float = 1.5  # a pass for the bound alone is due after the work of so many rough rounds on every node
-    least_patience_s: float = 5.0
+    least_patience_s: float = 5.0  # but never sooner than this
+    dear_s: float = 10.0  # where that is later than this, such passes take the place of exact rounds
 
 
 class Branching(NamedTuple):
@@ -185,7 +187,7 @@ class Diving(NamedTuple):
 class Dispatch(NamedTuple):
     """The beam search over the fleet. A pair of floats in the plural is the range of a log-uniform draw."""
 
-    vessels: int = 12  # with more, a beam sees too little of what the others will do
+    vessels: int = 12  # with more a dive does better, unless there are running rows
     widths: tuple[int, int] = (500, 12_000)  # of the first run, and at most
     growth: float = 2.0  # of the width, from one run to the next
     gap_share: float = 0.3  # an option's reduced cost is at most this share of the gap
@@ -193,10 +195,28 @@ class Dispatch(NamedTuple):
     waiting_days: int = 40  # by which a call may come after a state's best one
     grains: tuple[float, float] = (0.002, 0.02)  # of a cargo: entries that differ by less can count as one
     running_grains: tuple[float, float] = (0.1, 1.0)  # the same with running rows, where a beam must be more varied
-    centrings: tuple[float, float] = (0.3, 6.0)  # of the gap for each call: draws a running total to its middle
-    most_centring: float = 0.05
+    centrings: tuple[float, float] = (0.15, 5.0)  # of the gap for each call: draws a running total to its middle
+    most_centring: float = 0.05  # that this pull can be
     options: int = 4_000_000  # that are stored
     children: int = 16  # of an entry, on average at most
+
+
+class Neighbourhood(NamedTuple):
+    """Planning a few vessels anew, in a window of time."""
+
+    vessels: tuple[int, int] = (2, 6)  # that are planned together
+    calls: int = 35  # that they have in the window, about
+    likely: float = 0.01  # a vessel could take another's call if its reduced cost there is about this or less
+    power: int = 2  # of the count of such calls between them, to which its odds of being chosen too are proportional
+    least_odds: float = 1e-3
+    rounds: int = 3  # of pricing
+    nodes: int = 110  # that a vessel sweeps
+    reach: float = 0.1  # of the sweeps
+    master_steps: int = 40
+    step: float = 0.05  # of the duals
+    temperature: float = 0.001
+    least_gap: float = 0.002  # between the relaxation and the plan, for a beam search to follow
+    width: int = 600  # of the beam
 
 
 class Style(NamedTuple):
@@ -235,20 +255,23 @@ class Local(NamedTuple):
     same_window: float = 0.7  # the share of repairs inside a move's window that use that window
     same_vessel: float = 0.5  # the share of repairs of a lower limit that go to a vessel of the move
     same_vessel_again: float = 0.1  # the odds that a repair of an upper limit falls to the vessel rerouted last
-    holding: tuple[float, float, float] = (1.0, 0.25, 0.7)  # see below
+    lower_holder: float = 0.25  # the share of repairs of a lower limit that go to a vessel with a call in that row
+    running_holder: float = 0.7  # the same for a running row
     near_periods: int = 3  # to either side of a touched call in a running row, whose calls are candidates too
-    blocking: float = 10.0
-    straining: float = 2.0
-    clear: float = 0.1
+    blocking: float = 10.0  # times `likely`: what each cargo by which a call would strain a running row counts as
+    straining: float = 2.0  # times the penalty: a move goes on to relieve running rows whose strain costs more
+    clear: float = 0.1  # a flow that gains or loses more than this at the duals is wanted at one of its limits
     near_days: float = 3.0  # a call so far from a broken running row is half as likely to be chosen to repair it
     lead_days: int = 20  # a broken running row is repaired up to so many days earlier
     temperature: float = 0.005  # of the annealing at the start of a cycle, give or take a factor of 3
     mending_temperature: float = 0.1  # while a limit is broken
     cycle_s: float = 0.06  # of the first annealing cycle, for each vessel
     mending_cycle_s: float = 0.03  # for each vessel, after which mending chooses a breach anew
+    crossing_s: float = 0.1  # between crossovers of the present plan with the best
     cycle_growth: float = 1.3  # from one cycle to the next
     cycle_steps: int = 20  # in which the temperature falls to 0
     mending_s: float = 0.01  # for each vessel on a plan from a flow, or as much as it took to find that plan
+    most_mending_s: float = 3.0  # but no more than this
     pull: float = 0.7  # by which a fine grows for each time between two calls that it lies from the chosen breach
     weight_step: float = 0.1  # by which a limit's fine grows each time that a move fails to mend it
     dear: float = 1.5  # LNG's dear worth is the highest price in a window, times or divided by up to this
@@ -264,6 +287,7 @@ class Settings(NamedTuple):
     branching: Branching = Branching()
     diving: Diving = Diving()
     dispatch: Dispatch = Dispatch()
+    neighbourhood: Neighbourhood = Neighbourhood()
     local: Local = Local()
 
 

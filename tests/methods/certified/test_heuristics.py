@@ -10,7 +10,9 @@ from parts import NEAR_USD, checked, pricer_of, root_of
 import lngkit
 from lngkit import Group
 from lngkit.methods.certified import start
-from lngkit.methods.certified.heuristics import diving, plans, rounding, volumes
+from lngkit.methods.certified.heuristics import diving, neighbourhood, plans, rounding, volumes
+from lngkit.methods.certified.heuristics.crossover import cross
+from lngkit.methods.certified.heuristics.dispatch import dispatch
 from lngkit.methods.certified.heuristics.local_search import LocalSearch
 from lngkit.methods.certified.master import pool
 from lngkit.synthetic.fitted import fitted_book
@@ -88,12 +90,73 @@ def root():
 
 @pytest.mark.parametrize("direction", [1, -1])
 def test_a_dive_comes_near_the_bound(root, direction):
-    found = diving.dive(root, np.random.default_rng(0), direction, -np.inf)
+    *_, found = diving.dive(root, np.random.default_rng(0), direction, -np.inf)
     assert checked(root.pricer, found).profit_usd > 0.99 * root.bound_usd
 
 
 def test_a_dive_gives_up_on_a_profit_above_the_bound(root):
-    assert diving.dive(root, np.random.default_rng(0), 1, 1.01 * root.bound_usd) is None
+    assert not any(diving.dive(root, np.random.default_rng(0), 1, 1.01 * root.bound_usd))
+
+
+@pytest.mark.parametrize("name", ["small", "desk_1", "desk_3", "tanks_1", "tanks_3"])
+def test_a_beam_search_keeps_the_coupling_constraints_and_comes_near_the_optimum(name):
+    root = root_of(worked(name))
+    routes, _ = dispatch(root, 500, 0.1 * root.pricer.problem.cargo_usd, np.random.default_rng(0))
+    report = checked(root.pricer, plans.assess(root.pricer.problem, volumes.settle(root.pricer, routes)))
+    assert report.valid
+    assert report.profit_usd > 0.97 * lngkit.solve(worked(name)).bound_usd
+
+
+def test_a_beam_says_whether_it_had_to_drop_entries(root):
+    assert dispatch(root, 2, np.inf, np.random.default_rng(0))[1]
+    assert not dispatch(root_of(book()), 500, np.inf, np.random.default_rng(0))[1]
+
+
+def test_planning_a_few_vessels_anew_improves_a_first_plan_and_keeps_clear_of_the_others():
+    root, rng = root_of(fitted_book(1, 8)[0]), np.random.default_rng(0)
+    first = best = annealed(root.pricer, 0.0)
+    search = LocalSearch(root.pricer, 0)
+    search.restart(first)
+    while not best.valid:
+        first = best = search.anneal(0.05)
+    for _ in range(6):
+        if found := neighbourhood.replan(root, best, rng):
+            checked(root.pricer, found)
+            assert any(route is best.routes[vessel] for vessel, route in found.routes.items())
+            best = found if found.beats(best) else best
+    assert best.profit_usd > first.profit_usd
+
+
+def test_crossover_takes_the_better_vessel_from_each_plan():
+    sales = [sell("Dear 1", slope=1.2), sell("Dear 2", slope=1.2), sell("Cheap 1"), sell("Cheap 2")]
+    pricer = pricer_of(book([buy("Buy 1"), buy("Buy 2"), *sales], vessels=[vessel("One"), vessel("Two")]))
+    network, teams = pricer.network, pool.singles(pool.teams_of(pricer.problem))
+    node = {network.book.contracts[contract].name: k for k, contract in enumerate(network.contract[1:-1], 1)}
+
+    def plan(*sold):
+        calls = [np.array([node[f"Buy {v + 1}"], node[name]]) for v, name in enumerate(sold)]
+        return plans.assess(pricer.problem, {v: rounding.through(pricer, teams[v], calls[v]) for v in (0, 1)})
+
+    crossed = cross(pricer, plan("Dear 1", "Cheap 2"), plan("Cheap 1", "Dear 2"))
+    assert checked(pricer, crossed).profit_usd == pytest.approx(plan("Dear 1", "Dear 2").profit_usd)
+    rivals = plan("Dear 1", "Cheap 2"), plan("Cheap 1", "Dear 1")
+    assert cross(pricer, *rivals) in rivals
+
+
+def test_crossover_joins_stretches_of_one_route():
+    pricer = pricer_of(worked("four_vessels"))
+    search, gains = LocalSearch(pricer, 0), 0
+    search.build()
+    start = search.anneal(0.1)
+    for seed in range(1, 4):
+        parents = []
+        for search in (LocalSearch(pricer, seed), LocalSearch(pricer, seed + 10)):
+            search.restart(start, 0.02)
+            parents.append(search.anneal(0.02))
+        child = cross(pricer, *parents)
+        assert checked(pricer, child).valid and not any(parent.beats(child) for parent in parents)
+        gains += child not in parents
+    assert gains
 
 
 def test_rounding_by_a_milp_is_no_worse_than_greedy_rounding(root):

@@ -54,7 +54,7 @@ def test_stored_duals_come_back(solved):
     root, _ = solved
     stored = first_duals.stored(root.pricer.coupling, root.duals)
     assert len(stored) == len(root.duals)
-    assert first_duals.estimate(root.pricer.problem, stored, 1.0) == pytest.approx(root.duals, abs=0.5)
+    assert first_duals.recalled(root.pricer.coupling, stored) == pytest.approx(root.duals, abs=0.5)
 
 
 def test_closing_nodes_removes_their_edges_but_not_staying_at_home(solved):

@@ -16,11 +16,12 @@ from lngkit.methods.certified.settings import SETTINGS
 DIVING = SETTINGS.diving
 
 
-def dive(start: Relaxation, rng: np.random.Generator, direction: int, enough_usd: float) -> Candidate | None:
+def dive(start: Relaxation, rng: np.random.Generator, direction: int, enough_usd: float) -> Iterator[Candidate | None]:
     """Fix the contracts that the flow shares to one team each, in order of day (`direction` 1) or against it (-1).
 
     A contract is only ever closed to other teams, never forced on one, and a coupling constraint may be broken for a
     fine. So a dive cannot reach a dead end. It gives up once the flow is worth less than `enough_usd`.
+    It yields None after each step, so that other tasks can come between, and in the end its plan.
     """
     network, cargo_usd, fine_usd = start.pricer.network, start.pricer.problem.cargo_usd, rounding.fine_usd(start.pricer)
     now = start.within(
@@ -40,7 +41,8 @@ def dive(start: Relaxation, rng: np.random.Generator, direction: int, enough_usd
         use = shares.sum(axis=0)
         shared = np.flatnonzero(use - shares.max(axis=0) > DIVING.shared)
         if not len(shared):
-            return _round(now)
+            yield _round(now)
+            return
         batch = max(batch, math.ceil(len(shared) / DIVING.most_steps) if many else 1)
         days = (
             np.bincount(network.contract[now.graph.node], now.flow * network.day[now.graph.node])[shared] / use[shared]
@@ -55,7 +57,7 @@ def dive(start: Relaxation, rng: np.random.Generator, direction: int, enough_usd
             if len(starved):
                 chances[starved] -= 1
                 _reopen(start, now, starved)
-    return None
+        yield None
 
 
 def _reprice(now: Relaxation, many: bool, rng: np.random.Generator) -> None:

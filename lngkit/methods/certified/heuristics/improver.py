@@ -19,6 +19,7 @@ from lngkit.methods.certified import start
 from lngkit.methods.certified.arrays import Floats
 from lngkit.methods.certified.clock import Stopped
 from lngkit.methods.certified.heuristics import plans
+from lngkit.methods.certified.heuristics.crossover import cross
 from lngkit.methods.certified.heuristics.local_search import LocalSearch
 from lngkit.methods.certified.heuristics.plans import Candidate
 from lngkit.methods.certified.pricing.pricer import Pricer
@@ -40,6 +41,7 @@ class Improver:
         self._search = LocalSearch(self._pricer, seed)
         self._thread = ThreadPoolExecutor(1)
         self._slices = deque[tuple[float, Future[Candidate]]]()  # each with the work at which it is due
+        self._incumbent = self._collected = self._search.best  # the last plans that each thread had from the other
         self._ordered_s = 0.0  # the main thread's work up to which slices are ordered
 
     def begin(self, guidance: Guidance, earlier: Plan | None) -> None:
@@ -62,8 +64,10 @@ class Improver:
 
         def work() -> Candidate:
             self._search.guide(*guidance)
-            if incumbent.beats(self._search.best):
-                self._search.restart(incumbent)
+            if incumbent is not self._incumbent:
+                self._incumbent = incumbent
+                if (crossed := cross(self._pricer, self._search.best, incumbent)) is not self._search.best:
+                    self._search.restart(crossed)
             return self._search.anneal(share * slice_s)
 
         while self._ordered_s < now_s + lead_s:
@@ -71,9 +75,11 @@ class Improver:
             self._slices.append((self._ordered_s + lead_s / 2, self._thread.submit(work)))
 
     def collect(self, now_s: float) -> Iterator[Candidate]:
-        """Wait for the slices that are due."""
+        """Wait for the slices that are due, and give the plans that are new."""
         while self._slices and self._slices[0][0] <= now_s:
-            yield self._slices.popleft()[1].result()
+            if (found := self._slices.popleft()[1].result()) is not self._collected:
+                self._collected = found
+                yield found
 
     def close(self) -> Candidate:
         """Stop the thread. Returns the best plan that it had, also from a slice that was cut short."""

@@ -59,7 +59,7 @@ class DualSearch:
 
     @property
     def open_usd(self) -> float:
-        """By how much better duals might lower the bound. Nothing is known of that until they have settled."""
+        """By how much better duals might lower the bound. That is unknown while the bound is the coarse one."""
         root = self.root
         proven = root.bound_usd < self._pricer.problem.extremes_usd[1]
         return abs(root.bound_usd - root.pooled_usd) + float(root.step_usd @ np.abs(root.pushed)) if proven else np.inf
@@ -111,6 +111,8 @@ class DualSearch:
             self._rough_s = pricer.work_s - began_s
             self._unproven_s += self._rough_s
             self._exact = self._rough_is_spent(doubt_usd, root.pace.trust * scale_usd)
+            if self._exact and DUALS.dear_s < self._patience_s and root.pooled_usd > pricer.problem.extremes_usd[0]:
+                self._exact, self._patience_s = False, 0.0  # a pass for the bound alone takes half the time
 
     def _rough_is_spent(self, doubt_usd: float, trusted_usd: float) -> bool:
         """Whether the next round is exact. After the first such, rough ones go on while they gain and cost less."""

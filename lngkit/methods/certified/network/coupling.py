@@ -180,6 +180,15 @@ class Coupling:
         rows["low"][dropped], rows["high"][dropped & ~rows["firm"]], rows["running"][dropped] = -np.inf, np.inf, False
         return replace(self, rows=rows, own_variables=self.own_variables[~dropped[self.own_variables["row"]]])
 
+    def less(self, use: Floats) -> Coupling:
+        """What this use leaves of the limits."""
+        rows, total = self.rows.copy(), np.cumsum(use)
+        total -= (total - use)[rows["first"]]
+        total = np.where(rows["running"], total, use)
+        rows["low"] -= total
+        rows["high"] -= total
+        return replace(self, rows=rows)
+
     def rows_labelled(self, names: Collection[tuple[str, str]]) -> Mask:
         """[row] whether its constraint's kind and name are among these."""
         return np.array([label[:2] in names for label in self.labels], dtype=bool)[self.rows["constraint"]]

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import copy
 import threading
 from collections.abc import Callable
 from concurrent.futures import Executor
@@ -60,6 +61,12 @@ class Pricer:
         self.work_s += seconds
         self.clock.check()
         self.on_work()
+
+    def beside(self, use: Floats) -> Pricer:
+        """For some of the vessels, beside others that make this use of the rows. Its work counts as this pricer's."""
+        other = copy.copy(self)
+        other.coupling, other.spend = self.coupling.less(use), self.spend  # type: ignore[method-assign]
+        return other
 
     def rough(self, overlooked_usd: float) -> Accuracy:
         least_usd = PRICING.least_overlooked * self.problem.cargo_usd

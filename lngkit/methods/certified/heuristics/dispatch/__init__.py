@@ -10,22 +10,21 @@ import heapq
 import numpy as np
 
 from lngkit.methods.certified.arrays import Ints, Records, records
-from lngkit.methods.certified.heuristics import plans, rounding, volumes
+from lngkit.methods.certified.heuristics import rounding
 from lngkit.methods.certified.heuristics.dispatch import beam as search
 from lngkit.methods.certified.heuristics.dispatch.beam import NONE, Beam
 from lngkit.methods.certified.heuristics.dispatch.options import Options, build_options
-from lngkit.methods.certified.heuristics.plans import Candidate
-from lngkit.methods.certified.master import pool
 from lngkit.methods.certified.master.relaxation import Relaxation
 from lngkit.methods.certified.network.curves import POINT
 from lngkit.methods.certified.pricing.labels import NEVER
+from lngkit.methods.certified.pricing.routes import Routes
 from lngkit.methods.certified.settings import SETTINGS
 
 DISPATCH = SETTINGS.dispatch
 
 
-def dispatch(source: Relaxation, width: int, gap_usd: float, rng: np.random.Generator) -> tuple[Candidate, bool]:
-    """A plan from the source's duals and pools, and whether a beam of this `width` ever had to drop an entry.
+def dispatch(source: Relaxation, width: int, gap_usd: float, rng: np.random.Generator) -> tuple[Routes, bool]:
+    """Routes from the source's duals and pools, and whether a beam of this `width` ever had to drop an entry.
 
     `gap_usd` is how far the best plan so far is under the source's value. Each run draws its own settings.
     """
@@ -47,11 +46,11 @@ def dispatch(source: Relaxation, width: int, gap_usd: float, rng: np.random.Gene
         work, counts["work"] = counts["work"], 0
         pricer.spend(SETTINGS.work.dispatch_day + SETTINGS.work.dispatch * work)
     alive = beam.entries[beam.order[: beam.counts[0]["alive"]]]
-    return _candidate(source, options, beam.calls, alive["last_call"][alive["score_usd"].argmax()]), full
+    return _routes(source, options, beam.calls, alive["last_call"][alive["score_usd"].argmax()]), full
 
 
 def _empty_beam(source: Relaxation, periods: Records, width: int, grain: float) -> Beam:
-    coupling, vessels, size = source.pricer.coupling, len(source.pricer.network.hulls), 2 * width
+    coupling, vessels, size = source.pricer.coupling, sum(len(team.vessels) for team in source.teams), 2 * width
     flows, first = coupling.variable_curves, coupling.first_running
     totals = np.empty((size, len(first), max(search.POINTS, flows.shape[1])), POINT)
     totals[0, :, : flows.shape[1]] = flows[first]
@@ -80,7 +79,7 @@ def _empty_beam(source: Relaxation, periods: Records, width: int, grain: float) 
     )
 
 
-def _candidate(source: Relaxation, options: Options, calls: Records, last: int) -> Candidate:
+def _routes(source: Relaxation, options: Options, calls: Records, last: int) -> Routes:
     """Exact routes over the calls that lead back from the `last`."""
     pricer, made = source.pricer, []
     while last != NONE:
@@ -89,13 +88,13 @@ def _candidate(source: Relaxation, options: Options, calls: Records, last: int) 
     taken = calls[made[::-1]]
     chosen = options.made[taken["option"]]
     nodes = options.calls["id"][options.states["call"][chosen["state"]]].astype(np.int64)
-    routes = plans.at_home(pricer.problem)
-    for vessel, team in enumerate(pool.singles(source.teams)):
-        if (own := taken["vessel"] == vessel).any():
-            routes[vessel] = rounding.through(pricer, team, nodes[own], volumes_m3=chosen["volume_m3"][own])
-            if len(routes[vessel].nodes) < own.sum():  # the options' levels are rounded to litres
-                routes[vessel] = rounding.through(pricer, team, nodes[own], source.duals)
-    return plans.assess(pricer.problem, volumes.settle(pricer, routes))
+    routes, fleet = {}, [(team, vessel) for team in source.teams for vessel in team.vessels]
+    for number, (team, vessel) in enumerate(fleet):
+        own = taken["vessel"] == number
+        routes[vessel] = rounding.through(pricer, team, nodes[own], volumes_m3=chosen["volume_m3"][own])
+        if len(routes[vessel].nodes) < own.sum():  # the options' levels are rounded to litres
+            routes[vessel] = rounding.through(pricer, team, nodes[own], source.duals)
+    return routes
 
 
 def _periods(source: Relaxation, centring_usd: float) -> Records:

@@ -6,7 +6,7 @@ plus what each vessel can still earn at the duals, plus the value of what it has
 
 from __future__ import annotations
 
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 

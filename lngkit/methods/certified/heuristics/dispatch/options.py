@@ -16,8 +16,7 @@ from lngkit.methods.certified.master.pool import LITRE_M3
 from lngkit.methods.certified.master.relaxation import Relaxation
 from lngkit.methods.certified.network import sailing
 from lngkit.methods.certified.network.nodes import ANY, NODE
-from lngkit.methods.certified.network.ships import BALLAST, WARM, LADEN, Chart, Ships, ship_of, stacked
-from lngkit.methods.certified.pricing.envelopes import TIE_USD
+from lngkit.methods.certified.network.ships import BALLAST, LADEN, WARM, Chart, Ships, ship_of, stacked
 from lngkit.methods.certified.pricing.labels import NEVER
 from lngkit.methods.certified.pricing.routes import level_of, node_of
 from lngkit.methods.certified.settings import SETTINGS
@@ -49,6 +48,8 @@ OPTION = np.dtype(
 
 
 class Options(NamedTuple):
+    """Its vessels are numbered team by team."""
+
     chart: Chart
     ships: Ships
     calls: Records  # team by team
@@ -58,7 +59,7 @@ class Options(NamedTuple):
     starts: Ints  # [vessel] its first state
     home_usd: Floats  # [vessel]
     made: Records  # the options so far
-    count: Ints  # one number: how many those are
+    stored: Ints  # one number: how many those are
     waiting_days: int  # after its best option, up to which a state has others
     reach_usd: float  # an option that falls further short of its state's best is left out
     stranded_usd: float  # the value of ending a route that cannot end
@@ -70,7 +71,8 @@ def build_options(source: Relaxation, reach_usd: float, grain: float) -> Options
     charges = pricer.coupling.charge(source.duals)
     graph = pool.graph_of(network, source.teams, pricer.ng_sets, pricer.closes[1])
     reduced_cost_usd, onward_usd = graph.reduced_costs(charges)[0], graph.onward(charges)
-    calls, states, starts, home_usd = [], [], *np.zeros((2, len(network.hulls)))
+    calls, states, starts = list[Records](), list[Records](), list[int]()
+    teams = [team for team in source.teams for _ in team.vessels]
     for number, team in enumerate(source.teams):
         edges = np.flatnonzero((graph.team == number) & (reduced_cost_usd <= reach_usd))
         heads = team.edges["head"][graph.pooled[edges]]
@@ -87,15 +89,15 @@ def build_options(source: Relaxation, reach_usd: float, grain: float) -> Options
         made["onward_usd"][[0, -1]] = onward_usd[graph.source[number]], 0.0
         calls.append(own)
         states.append(made)
-        starts[list(team.vessels)], home_usd[list(team.vessels)] = first, team.home_usd
+        starts += [first] * len(team.vessels)
     return Options(
         network.chart,
-        stacked([hull.ship for hull in network.hulls]),
+        stacked([team.hull.ship for team in teams]),
         joined(calls, NODE),
         *charges,
         joined(states, STATE),
-        starts.astype(np.int64),
-        home_usd,
+        np.array(starts),
+        np.array([team.home_usd for team in teams]),
         np.empty(DISPATCH.options, OPTION),
         np.zeros(1, np.int64),
         DISPATCH.waiting_days,
@@ -118,7 +120,7 @@ def first_option(s: Options, vessel: int, number: int) -> tuple[int, int]:
     state, origin, ship = s.states[number], s.calls[s.states[number].call], ship_of(s.ships, vessel)
     if state.options != UNKNOWN:
         return state.options, 0
-    first = count = s.count[0]
+    first = count = s.stored[0]
     last_day, work = NEVER, 0
     for later in range(number + 1, state.end):
         other = s.states[later]
@@ -142,7 +144,7 @@ def first_option(s: Options, vessel: int, number: int) -> tuple[int, int]:
     _put(s.made[count], NEVER, state.end, 0.0, ends_usd, ends_usd)
     for k in range(count - 1, first - 1, -1):
         s.made[k].best_usd = max(s.made[k].best_usd, s.made[k + 1].best_usd)
-    state.options, s.count[0] = first, count + 1
+    state.options, s.stored[0] = first, count + 1
     return first, work
 
 

@@ -9,6 +9,7 @@ import numpy as np
 
 from lngkit.methods.certified.arrays import Floats, sums
 from lngkit.methods.certified.heuristics import plans, rounding, volumes
+from lngkit.methods.certified.heuristics.crossover import cross
 from lngkit.methods.certified.heuristics.local_search import moves
 from lngkit.methods.certified.heuristics.local_search.workspace import Plan, build_workspace
 from lngkit.methods.certified.heuristics.plans import Candidate
@@ -65,7 +66,7 @@ class LocalSearch:
         if cycle_s:
             self._cycle_s = self._left_s = cycle_s
             self._temperature = LOCAL.temperature * 3 ** self._rng.uniform(-1, 1)
-        self._mended_s = 0.0
+        self._mended_s, self._crossed_s = 0.0, self._pricer.work_s
         self._set_best(candidate)
         calls = sum(len(route.nodes) for route in candidate.routes.values())
         days = sum(int(np.ptp(team.hull.ends["day"])) for team in self._teams)
@@ -124,6 +125,8 @@ class LocalSearch:
                 self.restart(self.polish(), self._cycle_s * LOCAL.cycle_growth)
             elif self._mended_s > LOCAL.mending_cycle_s * len(self._teams):
                 self._refocus()
+            elif not mending and pricer.work_s > self._crossed_s + LOCAL.crossing_s:
+                self._cross()
             pricer.on_work()
         self._collect()
         return self.best
@@ -134,6 +137,12 @@ class LocalSearch:
         best = self.best
         self.restart(plans.assess(self._problem, self._read(self._space.kept)))
         self._set_best(best)
+
+    def _cross(self) -> None:
+        """In a large fleet the present plan is mostly worse than the best, and yet better in some places."""
+        self._collect()
+        self._set_best(cross(self._pricer, self.best, plans.assess(self._problem, self._read(self._space.kept))))
+        self._crossed_s = self._pricer.work_s
 
     def _collect(self) -> None:
         """Take over the compiled search's best plan, if that is new."""

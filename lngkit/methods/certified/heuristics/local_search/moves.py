@@ -244,7 +244,7 @@ def _plan_change(s: Any, row: int) -> None:
 
 @inner
 def _costly_row(s: Any) -> int:
-    """A row that has room for a call or is strained, drawn in proportion to what the duals say that costs; or NO_ROW."""
+    """A row that has room for a call or is strained, drawn in proportion to that cost at the duals; or NO_ROW."""
     state, book, chosen, total_usd = s.state[0], s.ledger, NO_ROW, 0.0
     ledger.standing(book)
     for r, account in enumerate(book.accounts):
@@ -259,7 +259,7 @@ def _costly_row(s: Any) -> int:
 
 @inner
 def _strained_row(s: Any) -> int:
-    """A running row that the move has strained, drawn in the same way; or NO_ROW if that costs less than the penalty."""
+    """A running row that the move has strained, drawn likewise; or NO_ROW if that costs less than the penalty."""
     state, book, chosen, total_usd = s.state[0], s.ledger, NO_ROW, 0.0
     for first in book.running:
         for r in range(first, book.rows[first].last + 1):
@@ -361,7 +361,7 @@ def _plan_repair(s: Any, r: int) -> None:
     priced.bump_usd += (1 if over or row.running else -1) * max(state.penalty_usd * priced.weight, abs(priced.bump_usd))
     while r > row.first and book.accounts[r - 1].strain:  # a total must be mended by the period in which it breaks
         r -= 1
-    share = s.settings.holding[2 if row.running else 0 if over else 1]
+    share = s.settings.running_holder if row.running else 1.0 if over else s.settings.lower_holder
     vessel, node = _holder(s, r) if uniform(state) < share else (-1, 0)
     if vessel < 0:
         r = _with_calls(s, max(r - below(state, s.settings.lead_days), row.first))
@@ -374,7 +374,7 @@ def _plan_repair(s: Any, r: int) -> None:
 
 @inner
 def _holder(s: Any, r: int) -> tuple[int, int]:
-    """A vessel and its call in a row, or the nearer to a running one the likelier. The vessel is -1 if there is none."""
+    """A vessel and its call in a row, or near a running one. The vessel is -1 if there is none."""
     state, book, row = s.state[0], s.ledger, s.ledger.rows[r]
     last_vessel = s.windows[state.windows - 1].vessel if state.windows else -1
     first_day, last_day, day = book.accounts[r].first_day, book.accounts[r].last_day, _day_of(s, r)
