@@ -64,7 +64,8 @@ class Search:
             "dual search": self._move_duals,
             "beam search": self.primal.search_beam,
             "diving": self.primal.dive_on,
-            "neighbourhood search": self.primal.replan,
+            "neighbourhood beam search": lambda: self.primal.replan(dives=False),
+            "neighbourhood diving": lambda: self.primal.replan(dives=True),
             "branching": self._branch,
             "feasibility check": lambda: while_planless(self) if while_planless else None,
         }
@@ -74,10 +75,10 @@ class Search:
             self._exchange()
             while not self.done:
                 shares = self._shares() | ({"feasibility check": 1.0} if while_planless and self._overdue() else {})
-                task, began_s, before = turns.choose(shares), self.pricer.work_s, (self.primal.gains, self.bound_usd)
+                task, began_s, before = turns.choose(shares), self.pricer.work_s, self._progress()
                 tasks[task]()
                 self.pricer.spend(SETTINGS.work.sweep)
-                gained = not self.best.valid or before != (self.primal.gains, self.bound_usd)
+                gained = not self.best.valid or before != self._progress()
                 turns.charge(task, shares, self.pricer.work_s - began_s, gained)
                 self._report(self, task)
         except _Over:
@@ -86,6 +87,10 @@ class Search:
             unfinished = self._improver.close()
             if self.pricer.clock.flag[0]:  # otherwise what it had depends on the threads' speeds
                 self.primal.take(unfinished)
+
+    def _progress(self) -> tuple[float, ...]:
+        """What changes when a task gains anything."""
+        return self.primal.gains, self.bound_usd, self.root.pooled_usd
 
     def _shares(self) -> dict[str, float]:
         """The tasks that are of use now: first the duals, then a plan from them, and then several by turns."""
@@ -96,17 +101,25 @@ class Search:
         if beams and primal.width == DISPATCH.widths[0]:
             return {"beam search": 1.0}
         dives = not running and not self._within_reach()
-        if dives and duals.few and not primal.dives:
+        if dives and not primal.dives:
             return {"diving": 1.0}
         branches = len(self.root.teams) <= SCHEDULE.branching_teams or not self.best.valid
+        weak = self.best.valid and (running and beams or not duals.few)
+        primal_share = SCHEDULE.late_share if self._within_reach() else 1.0
         shares = {
-            "branching": branches * (SCHEDULE.running_share if running and beams else 1.0),
-            "beam search": beams * (SCHEDULE.late_dispatch_share if self._within_reach() else 1.0),
+            "branching": branches * (SCHEDULE.weak_branching_share if weak else 1.0),
+            "beam search": beams * primal_share,
             "diving": 1.0 * dives,
-            "neighbourhood search": 1.0 * (not duals.few and self.best.valid),
-            "dual search": SCHEDULE.dual_share * (not (duals.converged or duals.few)),
+            "neighbourhood beam search": self.best.valid * primal_share,
+            "neighbourhood diving": self.best.valid * primal_share * (not running),
+            "dual search": SCHEDULE.dual_share * self._dual_part() * (not (duals.converged or duals.few)),
         }
         return {task: share for task, share in shares.items() if share}
+
+    def _dual_part(self) -> float:
+        """The part of the gap that better duals might close."""
+        gap_usd = max(self.root.bound_usd - self.best.profit_usd, SCHEDULE.closed_usd)
+        return min(self.duals.open_usd / gap_usd, 1.0) if self.best.valid else 1.0
 
     def _overdue(self) -> bool:
         """Whether a book of this size would usually have a plan by now."""
@@ -126,8 +139,8 @@ class Search:
                     team.add(plans.edges(self.problem, vessel, self.best.routes[vessel]))
         self.duals.step()
         if not self.duals.few and self.best.valid:  # a large fleet's exact rounds are dear, and its plan may gain more
-            gap_usd = self.root.bound_usd - self.best.profit_usd
-            self.duals.finished |= self.duals.open_usd < SCHEDULE.dual_part * gap_usd
+            rest_usd = SCHEDULE.dual_rest * abs(self.root.bound_usd + self.problem.network.constant_usd)
+            self.duals.finished |= self._dual_part() < SCHEDULE.dual_part or self.duals.open_usd < rest_usd
 
     def _branch(self) -> None:
         self.tree = self.tree or Tree(self.root, self.cutoff_usd, self.primal.round_off, self.primal.dive_in)

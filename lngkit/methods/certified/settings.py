@@ -25,12 +25,13 @@ class Schedule(NamedTuple):
     improving_share: tuple[float, float] = (0.15, 1.0)  # the same with a plan: at first, and at most
     rising_s: tuple[float, float] = (1.0, 5.0)  # of the main thread's work, between which that share rises
     bounding_share: float = 0.4  # at most, while better duals could close more of the gap than a better plan
-    dual_part: float = 0.4  # a large fleet seeks plans once better duals could close no more than this part of the gap
-    dual_share: float = 0.5  # beside diving's 1, in a large fleet whose duals have not converged
+    dual_part: float = 0.25  # a large fleet seeks plans once better duals could close no more than this part of the gap
+    dual_rest: float = 0.006  # or lower the bound by no more than this share
+    dual_share: float = 4.0  # times that part, beside diving's 1, while its duals have not converged
     fruitless_s: float = 3.0  # of a task's work with no better plan or bound, which halve its share
     least_share: float = 0.1  # to which that can bring it
-    late_dispatch_share: float = 0.1  # of the beam search, once branching is within reach of the end
-    running_share: float = 0.25  # of branching, where there are running rows: it gains little on them
+    late_share: float = 0.1  # of the beam and neighbourhood searches, once branching is within reach of the end
+    weak_branching_share: float = 0.25  # of branching in a large fleet or on running rows, where it gains little
     branching_teams: int = 12  # with more, branching is only for proving that there is no plan
     within_reach: float = 0.006  # of the bound: with less left to close, a small fleet branches and dives no more
     nearly_closed: float = 0.002  # and with less than this, the local search gets its least share
@@ -63,7 +64,7 @@ class Work(NamedTuple):
     dispatch_day: float = 5e-5  # for each day of the beam search
     dispatch: float = 3e-9  # for each count of the beam search
     crossover: float = 5e-4  # for each route that differs, and each change that is tried
-    local: float = 1e-8  # for each count of the local search
+    local: float = 1.2e-8  # for each count of the local search
 
 
 class Pricing(NamedTuple):
@@ -133,9 +134,9 @@ class Duals(NamedTuple):
     cheap_exact: float = 4.0  # exact rounds follow one another if they take less than so many rough ones
     rough_gain: float = 0.15  # otherwise rough ones come between, while they find this share of what the exact one did
     near: float = 0.02  # and once they miss less than this share, a dual that still moves keeps its step
-    patience: float = 1.5  # a pass for the bound alone is due after the work of so many rough rounds on every node
+    patience: float = 2.5  # a pass for the bound alone is due after the work of so many rough rounds on every node
     least_patience_s: float = 5.0  # but never sooner than this
-    dear_s: float = 10.0  # where that is later than this, such passes take the place of exact rounds
+    dear_s: float = 15.0  # where that is later than this, such passes take the place of exact rounds
 
 
 class Branching(NamedTuple):
@@ -175,6 +176,7 @@ class Diving(NamedTuple):
     chances: int = 2  # at most so many times
     teams_per_fixing: int = 3  # a step fixes one contract for every so many teams
     most_steps: int = 40  # or as many as it takes to end in about so many steps
+    foreseen: float = 0.2  # of the shared contracts: a large fleet's loss in fixing so many predicts its loss on all
     choice: int = 3  # times as many contracts, the first in time, are candidates
     noise_days: float = 10.0  # in that order
     cheap: float = 0.002  # a contract fixed for less than this was fixed well
@@ -215,7 +217,7 @@ class Neighbourhood(NamedTuple):
     master_steps: int = 40
     step: float = 0.05  # of the duals
     temperature: float = 0.001
-    least_gap: float = 0.002  # between the relaxation and the plan, for a beam search to follow
+    least_gap: float = 0.002  # between the relaxation and the plan, for a dive or a beam search to follow
     width: int = 600  # of the beam
 
 
@@ -240,13 +242,13 @@ class Local(NamedTuple):
     stiffness: float = 6.0  # times the penalty, on a running row: it takes more moves to mend than a plain one
     scale_calls: float = 4.0  # other money here is in cargoes, or in so many calls' profit if that is less
     scale_legs: float = 50.0  # but not less than so many legs' cost
-    improving: Style = Style((30, 30), (0.001, 0.06), 1.2, (0.001, 0.03), 24, 0.4, 3, 0.08)
+    improving: Style = Style((30, 30), (0.001, 0.06), 1.2, (0.001, 0.03), 24, 0.4, 3, 0.02)
     mending: Style = Style((30, 30), (0.05, 1.0), 1.2, (0.001, 0.03), 8, 0.4, 2, 0.2)
     building_nodes: int = 300  # of both kinds, in the first plan
     building_days: tuple[int, int] = (30, 80)  # it moves on by the first, and looks ahead by the second
     likely: float = 0.02  # a node with this reduced cost is considered a quarter as often as one with none
     unlikely: float = 0.15  # a higher reduced cost counts as this, since it may be out of date
-    window_calls: tuple[float, float] = (0.7, 3.5)  # how far a window reaches to either side
+    window_calls: tuple[float, float] = (0.7, 3.0)  # how far a window reaches to either side
     tournament: int = 6  # random nodes, of which a move starts from the one of least reduced cost
     filling: float = 0.2  # the share of moves that force a call into a row that has room and a dual
     forcing: float = 0.7  # the share of moves that force that node in; of the others, half force a call out
@@ -267,7 +269,7 @@ class Local(NamedTuple):
     mending_temperature: float = 0.1  # while a limit is broken
     cycle_s: float = 0.06  # of the first annealing cycle, for each vessel
     mending_cycle_s: float = 0.03  # for each vessel, after which mending chooses a breach anew
-    crossing_s: float = 0.1  # between crossovers of the present plan with the best
+    crossing_s: float = 0.2  # between crossovers of the present plan with the best
     cycle_growth: float = 1.3  # from one cycle to the next
     cycle_steps: int = 20  # in which the temperature falls to 0
     mending_s: float = 0.01  # for each vessel on a plan from a flow, or as much as it took to find that plan

@@ -11,17 +11,23 @@ from lngkit.methods.certified.arrays import Floats, Ints
 from lngkit.methods.certified.heuristics import plans, rounding
 from lngkit.methods.certified.heuristics.plans import Candidate
 from lngkit.methods.certified.master.relaxation import NO_FLOW, Relaxation
+from lngkit.methods.certified.pricing.routes import Routes
 from lngkit.methods.certified.settings import SETTINGS
 
 DIVING = SETTINGS.diving
 
 
-def dive(start: Relaxation, rng: np.random.Generator, direction: int, enough_usd: float) -> Iterator[Candidate | None]:
+def dive(
+    start: Relaxation, rng: np.random.Generator, direction: int, enough_usd: float, others: Routes | None = None
+) -> Iterator[Candidate | None]:
     """Fix the contracts that the flow shares to one team each, in order of day (`direction` 1) or against it (-1).
 
     A contract is only ever closed to other teams, never forced on one, and a coupling constraint may be broken for a
-    fine. So a dive cannot reach a dead end. It gives up once the flow is worth less than `enough_usd`.
-    It yields None after each step, so that other tasks can come between, and in the end its plan.
+    fine. So a dive cannot reach a dead end. It gives up once the flow is worth less than `enough_usd`, or in a large
+    fleet once its losses so far predict that.
+
+    It yields None after each step, so that other tasks can come between, and in the end its plan. The `others` are
+    the routes of any vessels that the relaxation leaves out.
     """
     network, cargo_usd, fine_usd = start.pricer.network, start.pricer.problem.cargo_usd, rounding.fine_usd(start.pricer)
     now = start.within(
@@ -34,6 +40,7 @@ def dive(start: Relaxation, rng: np.random.Generator, direction: int, enough_usd
     )
     now.solve_master(DIVING.master_steps)
     priced_at_usd, batch = now.pooled_usd, max(len(now.teams) // DIVING.teams_per_fixing, 1)
+    first_usd, at_first = now.pooled_usd, 0  # the value of the flow, and the contracts that it shared
     many = len(now.teams) > SETTINGS.schedule.few_teams
     chances = DIVING.chances * (start.pricer.coupling.rows["low"][: len(network.book.contracts)] > 0)
     while not (now.settled and now.pooled_usd < enough_usd):
@@ -41,7 +48,11 @@ def dive(start: Relaxation, rng: np.random.Generator, direction: int, enough_usd
         use = shares.sum(axis=0)
         shared = np.flatnonzero(use - shares.max(axis=0) > DIVING.shared)
         if not len(shared):
-            yield _round(now)
+            yield _round(now, others or {})
+            return
+        at_first = at_first or len(shared)
+        fixed = 1 - len(shared) / at_first
+        if many and fixed > DIVING.foreseen and first_usd - (first_usd - now.pooled_usd) / fixed < enough_usd:
             return
         batch = max(batch, math.ceil(len(shared) / DIVING.most_steps) if many else 1)
         days = (
@@ -115,11 +126,12 @@ def _owners(shares: Floats, batch: int) -> Iterator[tuple[Ints, Ints]]:
         shares *= np.isin(np.arange(shares.shape[1]), contracts) & (shares > DIVING.slight)
 
 
-def _round(now: Relaxation) -> Candidate:
+def _round(now: Relaxation, others: Routes) -> Candidate:
     """Whole routes from a flow that shares no contract. Sister ships and other constraints can leave it fractional."""
     problem = now.pricer.problem
-    greedy = plans.assess(problem, rounding.round_off(now))
-    if greedy.valid and greedy.profit_usd >= now.pooled_usd - DIVING.rounding_loss * problem.cargo_usd:
+    greedy = plans.assess(problem, rounding.round_off(now) | others)
+    loss_usd = now.pooled_usd + plans.cash_usd(others) - greedy.profit_usd
+    if greedy.valid and loss_usd <= DIVING.rounding_loss * problem.cargo_usd:
         return greedy
-    whole = plans.assess(problem, rounding.round_whole(now, now.flow > NO_FLOW))
+    whole = plans.assess(problem, rounding.round_whole(now, now.flow > NO_FLOW) | others)
     return whole if whole.beats(greedy) else greedy

@@ -1,11 +1,11 @@
-"""Large neighbourhood search: plan a few vessels anew in a window of time, with their own duals and a beam search."""
+"""Large neighbourhood search: plan a few vessels anew in a window of time, with duals of their own."""
 
 from __future__ import annotations
 
 import numpy as np
 
 from lngkit.methods.certified.arrays import Ints, Mask
-from lngkit.methods.certified.heuristics import plans, rounding, volumes
+from lngkit.methods.certified.heuristics import diving, plans, rounding, volumes
 from lngkit.methods.certified.heuristics.dispatch import dispatch
 from lngkit.methods.certified.heuristics.plans import Candidate
 from lngkit.methods.certified.master import pool
@@ -16,8 +16,8 @@ from lngkit.methods.certified.settings import SETTINGS
 NEIGHBOURHOOD = SETTINGS.neighbourhood
 
 
-def replan(root: Relaxation, plan: Candidate, rng: np.random.Generator) -> Candidate | None:
-    """The plan with new routes for some vessels; or None if their relaxation shows nothing to gain."""
+def replan(root: Relaxation, plan: Candidate, rng: np.random.Generator, dives: bool) -> Candidate | None:
+    """The plan with new routes for some vessels, by a dive or a beam search; or None if there is nothing to gain."""
     problem, teams = root.pricer.problem, pool.singles(root.teams)
     count = min(int(rng.integers(*NEIGHBOURHOOD.vessels, endpoint=True)), len(teams))
     window = _window(root.pricer.network.day, plan, count, rng)
@@ -30,10 +30,13 @@ def replan(root: Relaxation, plan: Candidate, rng: np.random.Generator) -> Candi
         part.price(NEIGHBOURHOOD.reach * problem.cargo_usd, masks, exact=False)
     part.solve_master(NEIGHBOURHOOD.master_steps)
 
-    others_usd = sum(route.cash_usd for v, route in plan.routes.items() if v not in vessels and len(route.steps))
-    gap_usd = part.pooled_usd + others_usd - plan.profit_usd
+    others = {vessel: route for vessel, route in plan.routes.items() if vessel not in vessels}
+    gap_usd = part.pooled_usd + plans.cash_usd(others) - plan.profit_usd
     if gap_usd < NEIGHBOURHOOD.least_gap * problem.cargo_usd:
         return None
+    if dives:
+        steps = diving.dive(part, rng, int(rng.choice([1, -1])), part.pooled_usd - gap_usd, others)
+        return next(filter(None, steps), None)
     routes = plan.routes | dispatch(part, NEIGHBOURHOOD.width, gap_usd, rng)[0]
     return plans.assess(problem, volumes.settle(root.pricer, routes))
 

@@ -42,8 +42,11 @@ def assess(problem: Problem, routes: Routes) -> Candidate:
     broken = (excess > 0) & ~rows["implied"]
     continued = np.roll(broken, 1) & (np.arange(len(rows)) > rows["first"])  # a run of periods is one breach
     breaches = len(homebound) + np.sum(broken & ~continued) + HOPELESS * np.sum(rows["firm"] & (used > rows["high"]))
-    cash_usd = sum(route.cash_usd for route in routes.values() if len(route.steps))
-    return Candidate(routes, float(cash_usd + earned_usd), excess, homebound, int(breaches))
+    return Candidate(routes, float(cash_usd(routes) + earned_usd), excess, homebound, int(breaches))
+
+
+def cash_usd(routes: Routes) -> float:
+    return sum(route.cash_usd for route in routes.values() if len(route.steps))
 
 
 def use(problem: Problem, routes: Iterable[tuple[int, Route]]) -> Floats:

@@ -48,8 +48,8 @@ class Primal:
         found = plans.assess(self._problem, volumes.settle(self._pricer, dict(sorted(routes.items()))))
         self._mend(found, self._pricer.work_s - began_s)
 
-    def replan(self) -> None:
-        if found := neighbourhood.replan(self._root, self.best, self._rng):
+    def replan(self, dives: bool) -> None:
+        if found := neighbourhood.replan(self._root, self.best, self._rng, dives):
             self._offer(found)
 
     def dive_on(self) -> None:
