@@ -15,7 +15,7 @@ from harness import RESULTS, Run, measure_apart, publish, read, section, store
 import lngkit
 from lngkit.synthetic.fitted import fitted_book
 
-SEEDS, TANK_SEEDS, LIMIT_S = range(1000, 1030), range(2000, 2006), 20
+SEEDS, TANK_SEEDS, LIMIT_S = range(3000, 3030), range(4000, 4006), 20
 
 
 def book_of(seed: int, tanks: bool) -> lngkit.Book:

@@ -72,8 +72,9 @@ sweep over all open nodes counts for the bound.
 
 Plans do not wait for the duals. A large neighbourhood search runs beside the dual search, under simulated annealing. A move
 reroutes one vessel in a window of time, and may break coupling constraints at a penalty; the vessels that could mend them
-are then rerouted in turn. Further plans come from the pool, by rounding its solution, by a small MIP over its best edges,
-which HiGHS #source("highs") solves, and by diving. The checker prices the plan that is returned.
+are then rerouted in turn. Further plans come from the pool in two ways. A beam search builds the whole fleet's plan day by
+day, and ranks partial plans by their Lagrangian bound. A dive fixes each shared contract to one vessel, and HiGHS
+#source("highs") rounds what is left. Both are also applied to a few vessels in a window of time. The checker prices the plan that is returned.
 
 Branching closes the gap that is left. The _reduced cost_ of a node is how much less the best route through it earns, after
 duals, than the best of all. By the proof above, a plan that sends the vessel there earns at most $B(lambda)$ less that
@@ -94,9 +95,9 @@ open or closed, and the bound that we report covers them all.
         + Sweep each kind of vessel at $lambda$, at first roughly and then exactly. Add the improving routes to the pool.
         + If every sweep was exact, set $B <- min(B, B(lambda))$.
         + Set $lambda$ to a minimum of the smoothed bound over the pool, and lower the smoothing temperature.
-      + Round the pool's solution to a plan, and dive. Improve each such plan by a short primal search.
+      + Make plans from the pool, by a beam search and by a dive. Improve each such plan by a short primal search.
       + *Repeat:* split an open branch, as a contract is taken or not, early or late, or by these vessels
-        or those. Bound each part as in step 2, close the nodes whose reduced cost exceeds what is left of the gap, and let $B$ be the greatest bound of any branch. A large fleet dives again instead.
+        or those. Bound each part as in step 2, close the nodes whose reduced cost exceeds what is left of the gap, and let $B$ be the greatest bound of any branch. Between branches, plan a few vessels anew. A large fleet does only that, and dives.
       + *Stop* in any step, once $B - P <= epsilon abs(B)$ or time is up.
     ]
   })),

@@ -102,7 +102,7 @@ class Search:
             return {"beam search": 1.0}
         dives = not running and not self._within_reach()
         if dives and not primal.dives:
-            return {"diving": 1.0}
+            return {"diving": 1.0} | ({} if duals.few or duals.nearly_converged else {"dual search": 1.0})
         branches = len(self.root.teams) <= SCHEDULE.branching_teams or not self.best.valid
         weak = self.best.valid and (running and beams or not duals.few)
         primal_share = SCHEDULE.late_share if self._within_reach() else 1.0
@@ -139,8 +139,7 @@ class Search:
                     team.add(plans.edges(self.problem, vessel, self.best.routes[vessel]))
         self.duals.step()
         if not self.duals.few and self.best.valid:  # a large fleet's exact rounds are dear, and its plan may gain more
-            rest_usd = SCHEDULE.dual_rest * abs(self.root.bound_usd + self.problem.network.constant_usd)
-            self.duals.finished |= self._dual_part() < SCHEDULE.dual_part or self.duals.open_usd < rest_usd
+            self.duals.finished |= self._dual_part() < SCHEDULE.dual_part or self.duals.nearly_converged
 
     def _branch(self) -> None:
         self.tree = self.tree or Tree(self.root, self.cutoff_usd, self.primal.round_off, self.primal.dive_in)

@@ -26,7 +26,6 @@ class Schedule(NamedTuple):
     rising_s: tuple[float, float] = (1.0, 5.0)  # of the main thread's work, between which that share rises
     bounding_share: float = 0.4  # at most, while better duals could close more of the gap than a better plan
     dual_part: float = 0.25  # a large fleet seeks plans once better duals could close no more than this part of the gap
-    dual_rest: float = 0.006  # or lower the bound by no more than this share
     dual_share: float = 4.0  # times that part, beside diving's 1, while its duals have not converged
     fruitless_s: float = 3.0  # of a task's work with no better plan or bound, which halve its share
     least_share: float = 0.1  # to which that can bring it
@@ -131,6 +130,7 @@ class Duals(NamedTuple):
     node_growth: tuple[float, float] = (1.05, 1.5)  # in a round; the more where the master takes most of the work
     rounds: int = 30  # after which the search goes on with the duals as they are
     close: float = 3e-4  # or sooner, once no duals could lower the bound by this share, or by a third of the gap
+    nearly: float = 0.006  # a large fleet seeks plans first, once they could lower it by no more than this share
     cheap_exact: float = 4.0  # exact rounds follow one another if they take less than so many rough ones
     rough_gain: float = 0.15  # otherwise rough ones come between, while they find this share of what the exact one did
     near: float = 0.02  # and once they miss less than this share, a dual that still moves keeps its step

@@ -98,13 +98,13 @@ def test_a_dive_gives_up_on_a_profit_above_the_bound(root):
     assert not any(diving.dive(root, np.random.default_rng(0), 1, 1.01 * root.bound_usd))
 
 
-@pytest.mark.parametrize("name", ["small", "desk_1", "desk_3", "tanks_1", "tanks_3"])
-def test_a_beam_search_keeps_the_coupling_constraints_and_earns_most_of_the_optimum(name):
+@pytest.mark.parametrize("name", ["small", "two_vessels", "desk_1", "desk_3", "tanks_1", "tanks_3"])
+def test_a_beam_search_keeps_the_coupling_constraints_and_comes_near_the_optimum(name):
     root = root_of(worked(name))
     routes, _ = dispatch(root, 500, 0.1 * root.pricer.problem.cargo_usd, np.random.default_rng(0))
     report = checked(root.pricer, plans.assess(root.pricer.problem, volumes.settle(root.pricer, routes)))
     assert report.valid
-    assert report.profit_usd > 0.85 * lngkit.solve(worked(name)).bound_usd
+    assert report.profit_usd > lngkit.solve(worked(name)).bound_usd - root.pricer.problem.cargo_usd
 
 
 def test_a_beam_says_whether_it_had_to_drop_entries(root):
@@ -123,7 +123,7 @@ def test_planning_a_few_vessels_anew_improves_a_first_plan_and_keeps_clear_of_th
     for _ in range(6):
         if found := neighbourhood.replan(root, best, rng, dives):
             checked(root.pricer, found)
-            assert any(route is best.routes[vessel] for vessel, route in found.routes.items())
+            assert any(np.array_equal(route.nodes, best.routes[vessel].nodes) for vessel, route in found.routes.items())
             best = found if found.beats(best) else best
     assert best.profit_usd > first.profit_usd
 

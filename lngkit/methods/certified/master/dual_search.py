@@ -64,6 +64,10 @@ class DualSearch:
         proven = root.bound_usd < self._pricer.problem.extremes_usd[1]
         return abs(root.bound_usd - root.pooled_usd) + float(root.step_usd @ np.abs(root.pushed)) if proven else np.inf
 
+    @property
+    def nearly_converged(self) -> bool:
+        return self.open_usd < DUALS.nearly * abs(self.root.bound_usd + self._pricer.network.constant_usd)
+
     def step(self) -> None:
         """A round; or, where rough rounds have long gone on without a bound, a pass that only gives one."""
         pricer, began_s = self._pricer, self._pricer.work_s
