@@ -86,7 +86,7 @@ def collect(output: str, models: dict[str, str]) -> None:
     counts = pd.DataFrame([count(lngkit.read_book(book_path(Path(output), name))) for name in names], index=names)
     machines = "; ".join(results.pop("machine").unique())
     if slowed := ", ".join(first_seeds(results).query("busy").method.unique()):
-        machines += f". Its load was above its cores during some runs of {slowed}"
+        machines += f". Its load was well above its cores during some runs of {slowed}"
     Path(output, "results/machine.txt").write_text(f"{machines}\n", encoding="utf-8")
     tables = {
         "results": results.drop(columns="busy"),

@@ -20,11 +20,12 @@ def pricer_of(book, limits=None):
     return Pricer(build_problem(vet(book), limits), Clock(), THREADS)
 
 
-def root_of(book):
-    """The root's relaxation, once its dual search has finished."""
+def root_of(book, rounds=100):
+    """The root's relaxation, once its dual search has finished or has had so many rounds."""
     search = DualSearch(pricer_of(book), 0.0, None, np.random.default_rng(0))
-    while not search.finished:
-        search.step()
+    for _ in range(rounds):
+        if not search.finished:
+            search.step()
     return search.root
 
 
