@@ -115,13 +115,13 @@ def test_a_beam_says_whether_it_had_to_drop_entries(root):
 @pytest.mark.parametrize("dives", [False, True])
 def test_planning_a_few_vessels_anew_improves_a_first_plan_and_keeps_clear_of_the_others(dives):
     root, rng = root_of(fitted_book(1, 8)[0], rounds=4), np.random.default_rng(0)
-    first = best = annealed(root.pricer, 0.0)
     search = LocalSearch(root.pricer, 0)
-    search.restart(first)
-    while not best.valid:
-        first = best = search.anneal(0.05)
-    for _ in range(4):
-        if found := neighbourhood.replan(root, best, rng, dives):
+    search.build()
+    while not search.best.valid:
+        search.anneal(0.05)
+    first = best = search.best
+    for _ in range(30):
+        if best is first and (found := neighbourhood.replan(root, best, rng, dives)):
             checked(root.pricer, found)
             assert any(np.array_equal(route.nodes, best.routes[vessel].nodes) for vessel, route in found.routes.items())
             best = found if found.beats(best) else best
