@@ -12,6 +12,7 @@ from dataclasses import replace
 from datetime import timedelta
 from pathlib import Path
 
+import numpy as np
 import pandas as pd
 from harness import RELEASE, RESULTS, ROOT, WORKED, checkout, machine, output
 
@@ -23,24 +24,28 @@ BOOKS = {name: ROOT / "data" / "synthetic" / name for name in PAPER} | {
 }
 CHANGED = ("A2", "A3", "V4_026", "V2_100", "four_vessels")
 LIMIT_S = 30
+SEEDS = 3
 TIMER = f"""
 import json, lngkit, sys, time
 book = lngkit.read_book(sys.argv[1])
 began = time.perf_counter()
-result = lngkit.solve(book, gap=0.0001, time_limit={LIMIT_S})
+result = lngkit.solve(book, gap=0.0001, time_limit={LIMIT_S}, seed=int(sys.argv[2]))
 print(json.dumps([time.perf_counter() - began, result.seconds, result.profit_usd / 1e6, 100 * result.gap]))
 """
+
+
+def medians(codes: list[Path], book: Path) -> list[float]:
+    """The figures of each code in turn. Their runs alternate, so that a change in the machine's speed affects all."""
+    runs = [[json.loads(output(code, TIMER, book, seed)) for code in codes] for seed in range(SEEDS)]
+    return np.median(runs, axis=0).ravel().tolist()
 
 
 def beside(commit: str) -> str:
     with checkout(commit) as earlier:
         codes = {"release": earlier, "now": ROOT}
         for code in codes.values():
-            output(code, TIMER, WORKED / "tiny")  # compiles
-        rows = {
-            name: [figure for code in codes.values() for figure in json.loads(output(code, TIMER, path))]
-            for name, path in BOOKS.items()
-        }
+            output(code, TIMER, WORKED / "tiny", 0)  # compiles
+        rows = {name: medians(list(codes.values()), book) for name, book in BOOKS.items()}
     columns = [f"{label}: {what}" for label in codes for what in ("call, s", "search, s", "profit, M$", "gap, %")]
     table = pd.DataFrame.from_dict(rows, orient="index", columns=columns).rename_axis("book")
     totals = [(table[columns[k + 4]].sum(), table[columns[k]].sum()) for k in (0, 1)]
@@ -48,7 +53,8 @@ def beside(commit: str) -> str:
     return (
         f"## To a proven gap of 0.01 %\n\nThe calls of `solve`, each in a new process, take {calls}. Without "
         f"importing the method and loading its compiled code, the searches take {searches}. "
-        f"A run stops after {LIMIT_S} s. The release is commit {commit}.\n\n"
+        f"Each figure is the median of {SEEDS} seeds, and a run stops after {LIMIT_S} s. "
+        f"The release is commit {commit}.\n\n"
         f"{table.to_markdown(floatfmt=['', *['.1f', '.1f', '.2f', '.3f'] * 2])}\n"
     )
 
