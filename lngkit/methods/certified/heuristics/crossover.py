@@ -36,7 +36,7 @@ def cross(pricer: Pricer, first: Candidate, second: Candidate) -> Candidate:
     best, other = (second, first) if second.beats(first) else (first, second)
     if not (best.valid and other.valid):
         return best
-    differing = [v for v, route in best.routes.items() if route.steps.tobytes() != other.routes[v].steps.tobytes()]
+    differing = [v for v, route in best.routes.items() if not np.array_equal(route.steps, other.routes[v].steps)]
     stretches = [each for v in differing for each in _cut(problem, v, best.routes[v], other.routes[v])]
     component = _components(problem, stretches)
     gains_usd = sums(component, np.array([each.other.cash_usd - each.own.cash_usd for each in stretches]), 0)

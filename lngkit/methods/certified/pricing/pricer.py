@@ -92,7 +92,8 @@ class Pricer:
     def _value(
         self, team: Team, mask: Mask, charges: Charges, reach_usd: float, accuracy: Accuracy
     ) -> tuple[float, float, Ints]:
-        hull, exact, before_s = team.hull, accuracy is EXACT, self._scratch.work_s
+        hull, exact = team.hull, accuracy is EXACT
+        self._scratch.work_s = 0.0
         calls = self.calls(team, mask, charges)
         behind = self.sweep(hull, calls, -1, accuracy)
         floor_usd = max(routes.best(-1, *behind)[0], team.home_usd) - reach_usd
@@ -106,16 +107,16 @@ class Pricer:
         reduced_cost_usd = np.where(mask, np.inf, team.reduced_cost_usd)
         reduced_cost_usd[calls["id"]] = np.maximum(best_usd - np.maximum(through, seen_usd), 0.0)
         team.reduced_cost_usd = reduced_cost_usd
-        return best_usd, self._scratch.work_s - before_s, unreal
+        return best_usd, self._scratch.work_s, unreal
 
     def bounds(self, teams: list[Team], duals: Floats) -> Floats:
         """The exact `values` on every open node and nothing else, in about half the time."""
         charges = self.coupling.charge(duals)
 
         def bound(team: Team) -> tuple[float, float]:
-            before_s = self._scratch.work_s
+            self._scratch.work_s = 0.0
             behind = self.sweep(team.hull, self.calls(team, team.mask, charges), -1)
-            return max(routes.best(-1, *behind)[0], team.home_usd), self._scratch.work_s - before_s
+            return max(routes.best(-1, *behind)[0], team.home_usd), self._scratch.work_s
 
         values = []
         for value_usd, work_s in self.threads.map(bound, teams):
@@ -145,13 +146,13 @@ class Pricer:
         """
         network, rigour = self.network, np.full_like(self.rigour, LUMPED)
         while True:
-            before_s = self._scratch.work_s
+            self._scratch.work_s = 0.0
             if accuracy is EXACT:
                 ahead = self._best_labels(team.hull, calls, rigour)
             else:
                 ahead = self.sweep(team.hull, calls, 1, accuracy)
             value_usd, steps, unreal = self._trace(team.hull, calls, ahead)
-            self.spend(self._scratch.work_s - before_s)
+            self.spend(self._scratch.work_s)
             if value_usd <= team.home_usd:
                 return team.home
             route = Route(value_usd, steps)
@@ -210,7 +211,10 @@ class Pricer:
 
 
 class _Scratch(threading.local):
-    """A thread's buffers, which grow when a sweep fills them, and the work that its sweeps have done."""
+    """A thread's buffers, which grow when a sweep fills them, and the work of the sweeps in its present job.
+
+    Each job counts from zero: a difference of running totals would be rounded according to which thread took the job.
+    """
 
     def __init__(self, ports: int) -> None:
         self.spaces = {
