@@ -136,7 +136,7 @@ class Duals(NamedTuple):
     near: float = 0.02  # and once they miss less than this share, a dual that still moves keeps its step
     patience: float = 2.5  # a pass for the bound alone is due after the work of so many rough rounds on every node
     least_patience_s: float = 5.0  # but never sooner than this
-    dear_s: float = 15.0  # where that is later than this, such passes take the place of exact rounds
+    dear_s: float = 8.0  # where that is later than this, such passes take the place of exact rounds
 
 
 class Branching(NamedTuple):
@@ -174,8 +174,7 @@ class Diving(NamedTuple):
     slight: float = 0.01  # a flow under this makes no team an owner
     starved: float = 0.7  # a required contract with less flow than this is opened to all teams again
     chances: int = 2  # at most so many times
-    teams_per_fixing: int = 3  # a step fixes one contract for every so many teams
-    most_steps: int = 40  # or as many as it takes to end in about so many steps
+    teams_per_fixing: int = 3  # a step fixes one contract for so many teams. Larger steps lose profit and time
     foreseen: float = 0.2  # of the shared contracts: a large fleet's loss in fixing so many predicts its loss on all
     choice: int = 3  # times as many contracts, the first in time, are candidates
     noise_days: float = 10.0  # in that order

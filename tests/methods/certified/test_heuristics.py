@@ -15,6 +15,7 @@ from lngkit.methods.certified.heuristics.crossover import cross
 from lngkit.methods.certified.heuristics.dispatch import dispatch
 from lngkit.methods.certified.heuristics.local_search import LocalSearch
 from lngkit.methods.certified.master import pool
+from lngkit.methods.certified.pricing.routes import Route
 from lngkit.synthetic.fitted import fitted_book
 
 pytestmark = pytest.mark.filterwarnings("ignore::lngkit.BookWarning")
@@ -142,6 +143,21 @@ def test_crossover_takes_the_better_vessel_from_each_plan():
     assert checked(pricer, crossed).profit_usd == pytest.approx(plan("Dear 1", "Dear 2").profit_usd)
     rivals = plan("Dear 1", "Cheap 2"), plan("Cheap 1", "Dear 1")
     assert cross(pricer, *rivals) in rivals
+
+
+def test_crossover_counts_no_work_for_routes_that_differ_only_in_their_padding_bytes():
+    pricer = pricer_of(worked("two_vessels"))
+    plan = annealed(pricer, 0.01)
+    copies = {}
+    for vessel_number, route in plan.routes.items():
+        steps = np.full(route.steps.nbytes, 0xA5, np.uint8).view(route.steps.dtype)
+        for name in steps.dtype.names:
+            steps[name] = route.steps[name]
+        assert steps.tobytes() != route.steps.tobytes()
+        copies[vessel_number] = Route(route.cash_usd, steps)
+    before_s = pricer.work_s
+    assert plan.valid and cross(pricer, plan, plans.assess(pricer.problem, copies)) is plan
+    assert pricer.work_s == before_s
 
 
 def test_crossover_joins_stretches_of_one_route():

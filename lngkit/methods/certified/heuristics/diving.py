@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import math
 from collections.abc import Iterator
 
 import numpy as np
@@ -54,7 +53,6 @@ def dive(
         fixed = 1 - len(shared) / at_first
         if many and fixed > DIVING.foreseen and first_usd - (first_usd - now.pooled_usd) / fixed < enough_usd:
             return
-        batch = max(batch, math.ceil(len(shared) / DIVING.most_steps) if many else 1)
         days = (
             np.bincount(network.contract[now.graph.node], now.flow * network.day[now.graph.node])[shared] / use[shared]
         )
