@@ -36,7 +36,7 @@ leg is sailed on LNG. It is also solved piece by piece, in our case #settings.pe
 
 The original's optimiser, TetraOpt, is not public. We use the tensor-train cross approximation of teneva #source("teneva"), on a
 grid of #settings.grid. It stops after #settings.evaluations
-evaluations, where the original stops after #original.search_minutes minutes, since a count repeats on another machine. Like the
+evaluations, where the original stops after #original.search_minutes minutes, since a count does not depend on a machine's speed. Like the
 original, we solve both programmes with SCIP #source("scip"). We first drop trips that provably are in no optimal plan, and the
 insertions within the loop stop at a small gap or a node limit. A point that gives no valid plan scores below every point
 that gives one, where the original only subtracts a penalty.
